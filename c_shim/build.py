@@ -1,0 +1,97 @@
+"""Compiles the C of every folder into the cffi module `_native`. Only setup.py runs this.
+
+Nothing is listed by hand. Every `.c` file is compiled, every header section between
+`// cffi {` and `// cffi }` is visible to Python, and every `HC_POLICY` and `HC_PREDICTOR`
+enters the table of twins.
+"""
+
+import os
+import platform
+import re
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from cffi import FFI
+from setuptools import Extension
+from setuptools.command.build_ext import build_ext
+
+FOLDERS = ("c_shim", "trace_readers", "predictors", "policies", "adapters")
+NATIVE = "hintcache.c_shim._native"
+# Contraction would round differently from Python, and from one processor to the next.
+FLAGS = [
+    "-std=gnu11",
+    "-O2",
+    "-Wall",
+    "-Wextra",
+    "-Wno-unused-parameter",
+    "-ffp-contract=off",
+    "-fvisibility=hidden",
+]
+VECTOR_FLAGS = ["-DHC_VECTOR"]
+if platform.machine() == "x86_64":
+    VECTOR_FLAGS += ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
+
+CFFI_SECTION = re.compile(r"^// cffi \{$(.*?)^// cffi \}$", re.MULTILINE | re.DOTALL)
+COMPILED_TWICE = re.compile(r"^HC_(KERNEL|POLICY|PREDICTOR)\(", re.MULTILINE)
+
+
+def files(pattern: str) -> list[Path]:
+    return [path for folder in FOLDERS for path in sorted(Path(folder).glob(pattern))]
+
+
+def twin_table() -> str:
+    """The C source of the lists that `hc_policy_new` and `hc_predictor_new` search."""
+    sources = "".join(path.read_text(encoding="utf-8") for path in files("*.c"))
+    lines = ['#include "c_shim/twins.h"']
+    for kind in ("policy", "predictor"):
+        names = re.findall(rf"^HC_{kind.upper()}\((\w+),", sources, re.MULTILINE)
+        lines += [f"hc_twin_maker hc_{kind}_{name};" for name in names]
+        entries = "".join(f'{{"{name}", hc_{kind}_{name}}}, ' for name in names)
+        lines.append(f"const hc_twin hc_{kind}_twins[] = {{{entries}{{0, 0}}}};")
+    return "\n".join(lines) + "\n"
+
+
+def bindings() -> FFI:
+    ffi, includes = FFI(), []
+    for header in sorted(files("*.h"), key=lambda path: path.name != "hintcache.h"):
+        for section in CFFI_SECTION.findall(header.read_text(encoding="utf-8")):
+            ffi.cdef(section)
+            includes.append(f'#include "{header.as_posix()}"')
+    ffi.set_source(NATIVE, "\n".join(includes))
+    return ffi
+
+
+class BuildNative(build_ext):
+    """Compiles the shared objects once, on all cores, and links them into each extension."""
+
+    def build_extensions(self) -> None:
+        temp = Path(self.build_temp)
+        temp.mkdir(parents=True, exist_ok=True)
+        (temp / "twin_table.c").write_text(twin_table(), encoding="utf-8")
+        bindings().emit_c_code(str(temp / "_native.c"))
+
+        jobs = [(temp / "twin_table.c", "portable", FLAGS)]
+        for source in files("*.c"):
+            jobs.append((source, "portable", FLAGS))
+            if COMPILED_TWICE.search(source.read_text(encoding="utf-8")):
+                jobs.append((source, "vector", FLAGS + VECTOR_FLAGS))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            objects = list(pool.map(lambda job: self._compile(*job), jobs))
+
+        for extension in self.extensions:
+            extension.extra_objects = objects
+            if extension.name == NATIVE:
+                extension.sources = [str(temp / "_native.c")]
+        self.force = True
+        super().build_extensions()
+
+    def _compile(self, source: Path, variant: str, flags: list[str]) -> str:
+        folder = str(Path(self.build_temp, variant))
+        objects = self.compiler.compile([str(source)], folder, None, ["."], extra_postargs=flags)
+        return str(objects[0])
+
+
+def setup_arguments() -> dict[str, Any]:
+    extensions = [Extension(NATIVE, [], include_dirs=["."], libraries=["m"])]
+    return {"ext_modules": extensions, "cmdclass": {"build_ext": BuildNative}}

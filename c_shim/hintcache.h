@@ -1,0 +1,82 @@
+// The replace-callback interface: what a host needs to drive a policy and a predictor.
+#ifndef HINTCACHE_H
+#define HINTCACHE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// cffi {
+enum { HC_LOAD, HC_RFO, HC_PREFETCH, HC_WRITEBACK, HC_TRANSLATION };
+enum { HC_BYPASS = -1, HC_HIT = -2 };
+
+typedef struct {
+    uint64_t pc, address;
+    uint64_t line; // the address without its offset bits
+    uint8_t kind, cpu, hint;
+} hc_access;
+
+// Accesses as columns of equal length.
+typedef struct {
+    size_t count;
+    const uint64_t *pc, *address;
+    const uint8_t *kind, *cpu, *hint;
+} hc_batch;
+
+typedef struct {
+    uint32_t sets, ways;
+    uint32_t line_shift; // log2 of the line size
+} hc_geometry;
+
+typedef struct hc_arena hc_arena;
+typedef struct hc_tags hc_tags;
+
+// The cache of the built-in replay, and its counters.
+typedef struct {
+    hc_tags *tags;
+    uint64_t misses, demand_misses;
+    uint64_t contests; // misses in a full set
+} hc_cache;
+
+typedef struct hc_policy hc_policy;
+struct hc_policy {
+    // The line is present.
+    void (*on_hit)(hc_policy *self, uint32_t set, uint32_t way, const hc_access *access);
+    // A miss in a full set, once per miss: a way, or HC_BYPASS unless this is a writeback.
+    int32_t (*find_victim)(hc_policy *self, uint32_t set, const hc_access *access);
+    // The line has been placed, in an empty way or the victim's.
+    void (*on_fill)(hc_policy *self, uint32_t set, uint32_t way, const hc_access *access);
+    // The three hooks inlined into one loop. Unless `fills` is NULL, each miss stores its way,
+    // or HC_BYPASS, at its index there.
+    void (*replay)(hc_policy *self, hc_cache *cache, const hc_batch *batch, int32_t *fills);
+    hc_geometry geometry;
+    uint64_t model_misses;
+};
+
+typedef struct hc_predictor hc_predictor;
+struct hc_predictor {
+    bool (*predict)(hc_predictor *self, const hc_access *access);
+    void (*predict_batch)(hc_predictor *self, const hc_batch *batch, uint8_t *hints);
+    hc_geometry geometry;
+};
+
+// What a twin is built from. `data` must outlive the twin; the rest need not.
+typedef struct {
+    hc_geometry geometry;
+    uint64_t seed;
+    const double *numbers;
+    hc_policy *const *parts;
+    const void *data;
+    size_t data_size;
+} hc_config;
+
+// An arena owns all the memory of the twins that are built in it.
+hc_arena *hc_arena_new(void);
+void hc_arena_free(hc_arena *arena);
+
+// NULL for an unknown name, or when memory runs out.
+hc_policy *hc_policy_new(hc_arena *arena, const char *name, const hc_config *config);
+hc_predictor *hc_predictor_new(hc_arena *arena, const char *name, const hc_config *config);
+// cffi }
+
+#endif

@@ -1,0 +1,22 @@
+// The tables of twins by name, which the build generates.
+#ifndef HC_TWINS_H
+#define HC_TWINS_H
+
+#include "c_shim/base.h"
+
+typedef void *hc_twin_maker(hc_arena *arena, const hc_config *config);
+
+typedef struct {
+    const char *name;
+    hc_twin_maker *make;
+} hc_twin;
+
+extern const hc_twin hc_policy_twins[], hc_predictor_twins[];
+
+HC_INLINE hc_access hc_access_at(const hc_batch *batch, size_t index, uint32_t line_shift) {
+    uint64_t address = batch->address[index];
+    return (hc_access){batch->pc[index],   address,           address >> line_shift,
+                       batch->kind[index], batch->cpu[index], batch->hint[index]};
+}
+
+#endif

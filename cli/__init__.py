@@ -1,0 +1,1 @@
+"""The `hintcache` command: one module a subcommand, parsing and printing only."""

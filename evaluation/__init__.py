@@ -1,0 +1,1 @@
+"""Runs and their results, error counts and bounds, adversaries, sweeps and reports."""

@@ -1,0 +1,1 @@
+"""Hint sources: ground truth, noise, files, learned predictors and a user's Python."""

@@ -1,0 +1,70 @@
+"""What the rest of hintcache sees of a trace, whatever its format."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Accesses
+
+Level = Literal["program", "llc", "pages"]
+"""A program's accesses go through the L1/L2 filter. An LLC's accesses and page ids do not."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a trace. Each field is the command-line option of the same name."""
+
+    format: str | None = None
+    warmup: int = 0
+    """Instructions in an instruction trace, else accesses, that are replayed and not counted."""
+    limit: int | None = None
+    """How many to count after the warm-up."""
+    line_size: int | None = None
+    l1i: str = "64x8"
+    """`SETSxWAYS` or `none`, as are `l1d` and `l2`."""
+    l1d: str = "64x12"
+    l2: str = "1024x8"
+    base: int | None = None
+    """10 or 16: the base of numbers whose base the file does not show."""
+    allow_truncated: bool = False
+
+
+class Chunk(NamedTuple):
+    """At most `CHUNK` accesses of the LLC, all inside the warm-up or all after it."""
+
+    accesses: Accesses
+    warmup: bool
+
+
+class Trace(ABC):
+    """An open trace, which can be read once."""
+
+    name: str
+    """As the user gave it."""
+    format: str
+    level: Level
+    has_pcs: bool
+    has_hints: bool
+    cache: Cache | None = None
+    """The cache that the trace was recorded from, if it says."""
+    instructions: int | None = None
+    """Those read so far after the warm-up; None in a format that does not count them."""
+
+    @abstractmethod
+    def chunks(self) -> Iterator[Chunk]:
+        """The LLC's accesses. A chunk's arrays are never written again."""
+
+    @abstractmethod
+    def progress(self) -> float | None:
+        """The share that has been read, where that can be known."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
