@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
-from hintcache.c_shim.cache import Cache
-from hintcache.c_shim.records import Accesses
+from hintcache.c_shim.cache import DEFAULT_LINE_SIZE, Cache, whole_number
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.records import Accesses, Words
 
 Level = Literal["program", "llc", "pages"]
 """A program's accesses go through the L1/L2 filter. An LLC's accesses and page ids do not."""
@@ -30,6 +31,18 @@ class ReadOptions:
     """10 or 16: the base of numbers whose base the file does not show."""
     allow_truncated: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warmup", whole_number("warmup", self.warmup, 0))
+        if self.limit is not None:
+            object.__setattr__(self, "limit", whole_number("limit", self.limit, 1))
+        if self.base not in (None, 10, 16):
+            raise HintcacheError(f"base must be 10 or 16, not {self.base!r}")
+
+    @property
+    def line_shift(self) -> int:
+        size = DEFAULT_LINE_SIZE if self.line_size is None else self.line_size
+        return Cache(line_size=size).line_shift
+
 
 class Chunk(NamedTuple):
     """At most `CHUNK` accesses of the LLC, all inside the warm-up or all after it."""
@@ -51,6 +64,8 @@ class Trace(ABC):
     """The cache that the trace was recorded from, if it says."""
     instructions: int | None = None
     """Those read so far after the warm-up; None in a format that does not count them."""
+    ended_in_warmup = False
+    """Known once every chunk has been read."""
 
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:
@@ -59,6 +74,10 @@ class Trace(ABC):
     @abstractmethod
     def progress(self) -> float | None:
         """The share that has been read, where that can be known."""
+
+    def virtual(self, addresses: Words) -> Words:
+        """The program's own addresses, where the filter has scattered its pages."""
+        return addresses
 
     @abstractmethod
     def close(self) -> None: ...

@@ -1,0 +1,132 @@
+"""Accesses that are already in memory: NumPy arrays, mappings of columns and data frames."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.records import Accesses, Bytes, Kind, Words
+from hintcache.trace_readers.byte_stream import ByteStream
+from hintcache.trace_readers.columns import HINT_WORDS, find_columns, kind_words
+from hintcache.trace_readers.reader import Reader
+from hintcache.trace_readers.trace import ReadOptions
+
+LARGEST = {"pc": 2**64 - 1, "address": 2**64 - 1, "kind": max(Kind), "cpu": 255, "hint": 1}
+
+
+def plain_accesses(address: Words) -> Accesses:
+    """Loads without PCs."""
+    zeros: Bytes = np.zeros(len(address), np.uint8)
+    return Accesses(np.zeros(len(address), np.uint64), address, zeros, zeros)
+
+
+def as_array(values: Any) -> NDArray[Any]:
+    # NumPy would round a list that mixes small integers with ones of 64 bits to floats.
+    return np.asarray(values, object if isinstance(values, list | tuple | range) else None)
+
+
+def _from_objects(column: str, values: NDArray[Any], first: int) -> NDArray[Any]:
+    """Numbers from Python's integers, from the names of kinds, and from texts like `0x40`."""
+    items = [
+        item.decode(errors="replace") if isinstance(item, bytes) else item
+        for item in values.tolist()
+    ]
+    words = HINT_WORDS if column == "hint" else {}
+    if column == "kind":
+        words = kind_words({item.strip().lower() for item in items if isinstance(item, str)})
+    for index, item in enumerate(items):
+        if isinstance(item, str):
+            text = item.strip().lower()
+            digits = text[2:] if text.startswith("0x") else ""
+            is_hex = digits and not digits.strip("0123456789abcdef")
+            item = items[index] = int(digits, 16) if is_hex else words.get(text, item)
+        whole = isinstance(item, int | np.integer | np.bool_) or (
+            column == "hint" and item in (0, 1)
+        )
+        if not whole or not 0 <= int(item) <= LARGEST[column]:
+            raise _bad_value(column, first + index, item)
+    return np.array(items, np.uint64)
+
+
+def _bad_value(column: str, index: int, value: object) -> HintcacheError:
+    rule = {"hint": "0 or 1", "kind": "0 to 4 or a name such as LOAD", "cpu": "0 to 255"}.get(
+        column, "a whole number of at most 64 bits, and not negative"
+    )
+    return HintcacheError(f"{column}[{index}] is {value!r}; it must be {rule}")
+
+
+def checked_column(column: str, values: Any, first: int = 0) -> NDArray[Any]:
+    """A column in its own type, not copied if it has that already. `first` is its first index."""
+    array, wide = as_array(values), column in ("pc", "address")
+    if array.ndim != 1:
+        raise HintcacheError(f"{column} must have one dimension, not the shape {array.shape}")
+    if np.ma.is_masked(values) if type(values).__name__ == "MaskedArray" else False:
+        raise HintcacheError(f"{column} has masked values")
+    if array.dtype.kind in "OUST":
+        array = _from_objects(column, array, first)
+    if array.size and array.dtype.kind not in ("iu" if wide else "iubf"):
+        reason = "; floats round large addresses" if array.dtype.kind == "f" else ""
+        raise HintcacheError(f"{column} must hold integers, not {array.dtype}{reason}")
+    if array.size and not (wide and array.dtype.kind == "u"):
+        fractions = array.dtype.kind == "f" and (array != np.floor(array)).any()
+        if fractions or array.min() < 0 or (not wide and array.max() > int(LARGEST[column])):
+            numbers = array.astype(float)
+            bad = (numbers < 0) | (numbers > LARGEST[column]) | (numbers != np.floor(numbers))
+            raise _bad_value(column, first + int(bad.argmax()), array[bad.argmax()].item())
+    if array.dtype in (np.int64, np.int8, np.bool_):
+        array = array.view(f"u{array.itemsize}")
+    return np.require(array, np.uint64 if wide else np.uint8, ["C", "A"])
+
+
+def named_columns(source: Any) -> dict[str, Any]:
+    """The known columns of an array, a mapping or a data frame, under their own names."""
+    if isinstance(source, Accesses):
+        return {name: values for name, values in vars(source).items() if values is not None}
+    if hasattr(source, "keys") or hasattr(source, "columns"):
+        names = list(source.keys() if hasattr(source, "keys") else source.columns)
+    elif isinstance(source, np.ndarray) and source.dtype.names:
+        names = list(source.dtype.names)
+    else:
+        return {"address": source}
+    places = find_columns([str(name) for name in names])
+    if "address" not in places:
+        raise HintcacheError(f"no column is named address; there are {names[:12]}")
+    return {column: source[names[place]] for column, place in places.items()}
+
+
+def checked_accesses(columns: Mapping[str, Any], first: int = 0) -> Accesses:
+    checked = {name: checked_column(name, values, first) for name, values in columns.items()}
+    count = len(checked["address"])
+    for name, values in checked.items():
+        if len(values) != count:
+            raise HintcacheError(f"{name} has {len(values):,} values, and address has {count:,}")
+    return Accesses(**(vars(plain_accesses(checked["address"])) | checked))
+
+
+class Arrays(Reader):
+    """A trace in memory. With the format "pages", its addresses are page ids."""
+
+    format = "arrays"
+
+    def __init__(self, source: Any, options: ReadOptions) -> None:
+        super().__init__(ByteStream("arrays", iter(())), options)
+        if options.format not in (None, "arrays", "pages"):
+            raise self.stream.error(f"the format of arrays can be pages, not {options.format}")
+        try:
+            columns = named_columns(source)
+            self._accesses = checked_accesses(columns)
+        except HintcacheError as error:
+            raise self.stream.error(str(error)) from None
+        self.level = "pages" if options.format == "pages" else "llc"
+        pcs = self._accesses.pc
+        self.has_pcs = "pc" in columns and bool(pcs[:1024].any() or pcs.any())
+        self.has_hints = "hint" in columns
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        return False
+
+    def batches(self) -> Iterator[Accesses]:
+        yield self._accesses

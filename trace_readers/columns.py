@@ -1,0 +1,53 @@
+"""The names that people give to the columns of a trace, and to the kinds and hints in them."""
+
+import re
+from collections.abc import Sequence
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.records import Kind
+
+NAMES = {
+    "pc": "pc ip rip eip programcounter instructionpointer instrpointer instructionaddress "
+    "instraddr instaddr iaddr loadpc loadip pcaddress pcaddr",
+    "address": "address addr addresses fulladdr fulladdress byteaddress memoryaddress memaddress "
+    "memaddr dataaddress dataaddr loadaddress loadaddr effectiveaddress ea paddr pa physaddr "
+    "physicaladdress paddress vaddr va virtaddr virtualaddress vaddress",
+    "kind": "kind type accesstype accesskind requesttype reqtype op optype operation rw readwrite",
+    "cpu": "cpu core cpuid coreid",
+    "hint": "hint hints hintbit prediction",
+}
+"""For each column, its names, the most fitting first, in lower case and without separators."""
+
+KINDS = {
+    Kind.LOAD: "load 0 read r rd l ld ifetch fetch",
+    Kind.RFO: "rfo 1 store w wr s st",
+    Kind.PREFETCH: "prefetch 2 pf pref p",
+    Kind.WRITEBACK: "writeback 3 wb write_back",
+    Kind.TRANSLATION: "translation 4",
+}
+KIND_WORDS = {word: int(kind) for kind, words in KINDS.items() for word in words.split()}
+HINT_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1, "0.0": 0, "1.0": 1}
+
+
+def kind_words(seen: set[str]) -> dict[str, int]:
+    """The words for kinds, in a column that has the words `seen`.
+
+    Beside READ, WRITE is a store. Beside LOAD or RFO, it is ChampSim's name for a writeback.
+    """
+    champsim = "rfo" in seen or ("load" in seen and "read" not in seen)
+    return KIND_WORDS | {"write": int(Kind.WRITEBACK if champsim else Kind.RFO)}
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\s_-](hex|dec)$|[^a-z0-9]", "", name.strip().lower())
+
+
+def find_columns(names: Sequence[str]) -> dict[str, int]:
+    """Where each of the known columns stands among `names`."""
+    plain, places = [_plain(name) for name in names], {}
+    for column, known in NAMES.items():
+        if name := next((name for name in known.split() if name in plain), None):
+            if plain.count(name) > 1:
+                raise HintcacheError(f"two columns are named {names[plain.index(name)]!r}")
+            places[column] = plain.index(name)
+    return places

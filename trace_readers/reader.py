@@ -1,0 +1,44 @@
+"""What a format must provide. formats.py lists them all."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Accesses
+from hintcache.trace_readers.byte_stream import ByteStream
+from hintcache.trace_readers.events import Events
+from hintcache.trace_readers.trace import Level, ReadOptions
+
+HEAD = 1 << 20
+"""How many bytes of a file decide its format and its layout."""
+
+
+class Reader(ABC):
+    """One format. The constructor reads what it needs to set the attributes."""
+
+    format: ClassVar[str]
+    level: Level
+    has_pcs = True
+    has_hints = False
+    has_instructions = False
+    """Whether the warm-up and the limit count instructions, which takes `Events`."""
+    splits_instructions = True
+    """Whether an instruction's loads and stores may go on in the next batch."""
+    cache: Cache | None = None
+
+    def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
+        self.stream = stream
+        self.options = options
+
+    @classmethod
+    @abstractmethod
+    def recognises(cls, head: bytes) -> bool:
+        """Whether a file is in this format, from its first `HEAD` bytes, decompressed."""
+
+    @abstractmethod
+    def batches(self) -> Iterator[Events] | Iterator[Accesses]:
+        """`Events` at the level "program", else `Accesses`, in batches of any length.
+
+        All that is good comes out before an error is raised.
+        """

@@ -1,0 +1,112 @@
+"""From a reader's batches to a trace's chunks: the warm-up, the limit and the filter."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from hintcache.c_shim.errors import HintcacheError, warn
+from hintcache.c_shim.records import Accesses, Words, spans
+from hintcache.trace_readers.byte_stream import DamagedError
+from hintcache.trace_readers.events import Events
+from hintcache.trace_readers.filter import Filter
+from hintcache.trace_readers.reader import Reader
+from hintcache.trace_readers.trace import Chunk, Trace
+
+
+class ReaderTrace(Trace):
+    """The trace that a reader reads."""
+
+    on_events: Callable[[Any], None] | None = None
+    """Is shown the rows of a program's events, up to the limit, before the filter takes them."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.reader = reader
+        self.name, self.format, self.level = reader.stream.name, reader.format, reader.level
+        self.has_pcs, self.has_hints, self.cache = reader.has_pcs, reader.has_hints, reader.cache
+        self.instructions = 0 if reader.has_instructions else None
+        self._options = options = reader.options
+        self._filter = Filter(options) if self.level == "program" else None
+        self._stop = 2**65 if options.limit is None else options.warmup + options.limit
+        self._position = 0
+        """Instructions, or else accesses, read so far."""
+
+    def chunks(self) -> Iterator[Chunk]:
+        pieces = self._filtered(self._filter) if self._filter else self._unfiltered()
+        yield from (chunk for chunk in pieces if len(chunk.accesses))
+        if not self._position:
+            raise self.reader.stream.error(f"it is empty: it has no accesses as {self.format}")
+        self.ended_in_warmup = self._position <= self._options.warmup
+
+    def progress(self) -> float | None:
+        shares = [self.reader.stream.progress()]
+        if self._options.limit is not None:
+            shares.append(min(self._position / self._stop, 1.0))
+        return max((share for share in shares if share is not None), default=None)
+
+    def virtual(self, addresses: Words) -> Words:
+        return self._filter.virtual(addresses) if self._filter else addresses
+
+    def close(self) -> None:
+        self.reader.stream.close()
+
+    def _batches(self) -> Iterator[Any]:
+        try:
+            yield from self.reader.batches()
+        except DamagedError as error:
+            if not self._position:
+                raise
+            good = (
+                f"{self._position:,} {'accesses' if self.instructions is None else 'instructions'}"
+            )
+            if not self._options.allow_truncated:
+                raise HintcacheError(
+                    f"{error}; --allow-truncated goes on with the {good} before that"
+                ) from None
+            warn(f"{error}; only the {good} before that are used")
+
+    def _advance(self, steps: int) -> tuple[int, int]:
+        """Counts a batch. Returns where the warm-up and the limit end, counted from its start."""
+        start, warmup = self._position, self._options.warmup
+        self._position += steps
+        if self.instructions is not None:
+            self.instructions = max(min(self._position, self._stop) - warmup, 0)
+        return warmup - start, self._stop - start
+
+    def _unfiltered(self) -> Iterator[Chunk]:
+        accesses: Accesses
+        for accesses in self._batches():
+            warm, stop = (min(max(end, 0), len(accesses)) for end in self._advance(len(accesses)))
+            yield from (Chunk(accesses[rows], True) for rows in spans(0, warm))
+            yield from (Chunk(accesses[rows], False) for rows in spans(warm, stop))
+            if self._position >= self._stop:
+                return
+
+    def _filtered(self, caches: Filter) -> Iterator[Chunk]:
+        warming = self._options.warmup > 0
+        unfinished = self.reader.has_instructions and self.reader.splits_instructions
+        events: Events
+        for events in self._batches():
+            if not self.reader.has_instructions:
+                events.rows["step"] = np.arange(1, len(events.rows) + 1)
+                events = Events(events.rows, len(events.rows))
+            warm, stop = self._advance(events.steps)
+            rows = events.rows[: _rows_through(events, stop)]
+            if self.on_events:
+                self.on_events(rows)
+            if warming and warm < events.steps:
+                count = _rows_through(events, warm)
+                yield from (Chunk(accesses, True) for accesses in caches.feed(rows[:count]))
+                yield Chunk(caches.flush(), True)
+                warming, rows = False, rows[count:]
+            yield from (Chunk(accesses, warming) for accesses in caches.feed(rows))
+            if self._position >= self._stop + unfinished:
+                break
+        yield Chunk(caches.flush(), warming)
+
+
+def _rows_through(events: Events, step: int) -> int:
+    """How many events belong to the first `step` instructions of a batch."""
+    if step >= events.steps:
+        return len(events.rows)
+    return int(np.searchsorted(events.rows["step"], step, side="right"))
