@@ -45,13 +45,7 @@ def batch(accesses: Accesses, hints: Bytes | None = None) -> Iterator[Any]:
     """An `hc_batch` that is valid inside the block. Without `hints`, every hint is 0."""
     if hints is None:
         hints = np.zeros(len(accesses), np.uint8)
-    columns: list[NDArray[Any]] = [
-        accesses.pc,
-        accesses.address,
-        accesses.kind,
-        accesses.cpu,
-        hints,
-    ]
+    columns = [*accesses.columns(), hints]
     if any(len(column) != len(accesses) for column in columns):
         raise ValueError("the columns of a batch differ in length")
     yield ffi.new("hc_batch *", [len(accesses), *map(pointer, columns)])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,10 @@ class Accesses:
 
     def __len__(self) -> int:
         return len(self.address)
+
+    def columns(self) -> tuple[NDArray[Any], ...]:
+        """What a predictor sees: pc, address, kind and cpu."""
+        return self.pc, self.address, self.kind, self.cpu
 
     def __getitem__(self, rows: slice) -> Self:
         if rows.step not in (None, 1):

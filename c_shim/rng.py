@@ -3,6 +3,10 @@
 SplitMix64: Steele, Lea and Flood, "Fast Splittable Pseudorandom Number Generators", OOPSLA 2014.
 """
 
+import numpy as np
+
+from hintcache.c_shim.records import Words
+
 MASK = 2**64 - 1
 GOLDEN = 0x9E3779B97F4A7C15
 
@@ -29,3 +33,14 @@ class Rng:
     def uniform(self) -> float:
         """At least 0 and less than 1."""
         return (self.next() >> 11) * 2.0**-53
+
+
+def draws(seed: int, span: slice) -> Words:
+    """A span of the numbers that `Rng(seed).next` returns."""
+    values = np.arange(span.start + 1, span.stop + 1, dtype=np.uint64)
+    values *= np.uint64(GOLDEN)
+    values += np.uint64(mix(seed))
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        values ^= values >> np.uint64(shift)
+        values *= np.uint64(factor)
+    return values ^ values >> np.uint64(31)

@@ -1,0 +1,11 @@
+#ifndef HC_REPLAY_H
+#define HC_REPLAY_H
+
+#include "c_shim/base.h"
+
+// cffi {
+// An empty cache for a policy's `replay`, or NULL when memory runs out.
+hc_cache *hc_cache_new(hc_arena *arena, hc_geometry geometry);
+// cffi }
+
+#endif

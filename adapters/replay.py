@@ -1,0 +1,122 @@
+"""The built-in host: a cache with no timing that drives a policy over chunks of accesses."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.native import allocated, batch, geometry, lib, pointer
+from hintcache.c_shim.records import Access, Accesses, Bytes, Kind
+from hintcache.c_shim.twins import Engine, NativeTwin, Twin, twin_of
+from hintcache.policies.policy import BYPASS, Policy
+from hintcache.policies.victim import checked_victim
+
+HIT: int = lib.HC_HIT
+LAST_DEMAND = int(Kind.RFO)
+Fills = NDArray[np.int32]
+
+
+class Counts(NamedTuple):
+    misses: int
+    demand_misses: int
+    contests: int
+    """Misses in a full set."""
+    model_misses: int | None
+
+
+class Replay(ABC):
+    """One policy in one cache, which starts empty."""
+
+    @abstractmethod
+    def run(self, accesses: Accesses, hints: Bytes | None, fills: Fills | None = None) -> None:
+        """Serves the next accesses. Each miss stores its way, or `BYPASS`, in `fills`."""
+
+    @abstractmethod
+    def counts(self) -> Counts: ...
+
+    def outcomes(self, accesses: Accesses, hints: Bytes | None) -> Fills:
+        """Serves the next accesses, and gives for each `HIT`, `BYPASS` or the way it filled."""
+        fills = np.full(len(accesses), HIT, np.int32)
+        self.run(accesses, hints, fills)
+        return fills
+
+
+class NativeReplay(Replay):
+    def __init__(self, twin: Twin, cache: Cache, has_model: bool) -> None:
+        self._twin, self._has_model = NativeTwin("policy", twin, cache), has_model
+        self._cache = allocated(lib.hc_cache_new(self._twin.arena, geometry(cache)))
+
+    def run(self, accesses: Accesses, hints: Bytes | None, fills: Fills | None = None) -> None:
+        table = self._twin.table
+        with batch(accesses, hints) as columns:
+            table.replay(table, self._cache, columns, pointer(fills))
+
+    def counts(self) -> Counts:
+        cache, model = self._cache, self._twin.table.model_misses if self._has_model else None
+        return Counts(cache.misses, cache.demand_misses, cache.contests, model)
+
+
+class PythonReplay(Replay):
+    def __init__(self, policy: Policy, cache: Cache) -> None:
+        self._policy, self._cache = policy, cache
+        self._way_of: dict[int, int] = {}
+        self._lines = defaultdict[int, list[int]](list)
+        self._misses = self._demand_misses = self._contests = 0
+        policy.start(cache)
+
+    def run(self, accesses: Accesses, hints: Bytes | None, fills: Fills | None = None) -> None:
+        sets, way_of, on_hit = self._cache.sets, self._way_of.get, self._policy.on_hit
+        for index, access in enumerate(each_access(accesses, hints, self._cache)):
+            line = access[2]
+            way = way_of(line)
+            if way is not None:
+                on_hit(line % sets, way, access)
+            elif fills is None:
+                self._miss(line % sets, access)
+            else:
+                fills[index] = self._miss(line % sets, access)
+
+    def _miss(self, set: int, access: Access) -> int:
+        lines, policy = self._lines[set], self._policy
+        self._misses += 1
+        self._demand_misses += access.kind <= LAST_DEMAND
+        way = len(lines)
+        if way < self._cache.ways:
+            lines.append(access.line)
+        else:
+            self._contests += 1
+            way = policy.find_victim(set, access)
+            if type(way) is not int or not 0 <= way < len(lines):
+                way = checked_victim(policy, way, len(lines), access)
+                if way == BYPASS:
+                    return way
+            del self._way_of[lines[way]]
+            lines[way] = access.line
+        self._way_of[access.line] = way
+        policy.on_fill(set, way, access)
+        return way
+
+    def counts(self) -> Counts:
+        return Counts(self._misses, self._demand_misses, self._contests, self._policy.model_misses)
+
+
+def each_access(accesses: Accesses, hints: Bytes | None, cache: Cache) -> Iterator[Access]:
+    pc, address, kind, cpu = (column.tolist() for column in accesses.columns())
+    lines = (accesses.address >> np.uint64(cache.line_shift)).tolist()
+    bits = [0] * len(lines) if hints is None else hints.tolist()
+    rows = zip(pc, address, lines, kind, cpu, bits, strict=True)
+    # This builds the named tuples without a call into Python for each.
+    return map(tuple.__new__, repeat(Access), rows)  # type: ignore[arg-type]
+
+
+def start_replay(policy: Policy, cache: Cache, engine: Engine = "native") -> Replay:
+    """The native engine runs a policy's twin where it has one, and else its class."""
+    twin = twin_of(policy) if engine == "native" else None
+    if twin is None:
+        return PythonReplay(policy, cache)
+    return NativeReplay(twin, cache, policy.model_misses is not None)

@@ -1,0 +1,65 @@
+"""Loads what `my.py:Name` or `package.module:name` refers to."""
+
+import itertools
+import sys
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from hintcache.c_shim.errors import HintcacheError, unknown
+
+_serial = itertools.count()
+
+
+def is_reference(text: str) -> bool:
+    return ":" in text or text.endswith(".py")
+
+
+def load_reference(reference: str) -> Any:
+    """A file is run anew each time, so that its globals do not carry state between runs."""
+    place, _, name = reference.rpartition(":")
+    if not place or not name:
+        raise HintcacheError(f"{reference}: name the file and what to take from it, as my.py:Name")
+    is_file = place.endswith(".py") or "/" in place
+    found: Any = _run_file(Path(place).expanduser()) if is_file else _import(place)
+    for attribute in name.split("."):
+        if not hasattr(found, attribute):
+            public = [other for other in dir(found) if not other.startswith("_")]
+            raise HintcacheError(f"{place}: {unknown('name', attribute, public)}")
+        found = getattr(found, attribute)
+    return found
+
+
+def _search_also(folder: Path) -> None:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _run_file(path: Path) -> ModuleType:
+    try:
+        code = path.read_bytes()
+    except OSError as error:
+        raise HintcacheError(f"{path}: cannot read it: {error.strerror}") from None
+    _search_also(path.resolve().parent)
+    module = ModuleType(f"{path.stem.replace('.', '_')}_{next(_serial)}")
+    module.__file__ = str(path.resolve())
+    # Dataclasses look their module up while it runs. Left there, it would never be freed.
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(code, module.__file__, "exec"), vars(module))
+    finally:
+        del sys.modules[module.__name__]
+    return module
+
+
+def _import(name: str) -> ModuleType:
+    if not all(part.isidentifier() for part in name.split(".")):
+        raise HintcacheError(f"{name}: this is neither a .py file nor the name of a module")
+    _search_also(Path.cwd())
+    try:
+        return import_module(name)
+    except ModuleNotFoundError as error:
+        if f"{name}.".startswith(f"{error.name}."):
+            raise HintcacheError(f"{name}: there is no Python module of this name") from None
+        raise

@@ -1,0 +1,16 @@
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Access
+from hintcache.policies.guarantee import way_bits
+from hintcache.policies.lru import Lru
+
+
+class Fifo(Lru):
+    """Evicts the line that was loaded first."""
+
+    name = "fifo"
+
+    def on_hit(self, set: int, way: int, access: Access) -> None:
+        pass
+
+    def state_bits(self, cache: Cache) -> int:
+        return cache.sets * way_bits(cache)

@@ -1,0 +1,71 @@
+// The twin of lazy.py. A policy's struct starts with an hc_lazy, its file defines
+//
+//   HC_INLINE void fault(Type *self, hc_set set, const hc_access *access);
+//   HC_INLINE void serve(Type *self, hc_set set, uint32_t way, const hc_access *access);
+//
+// and `start`, and it has HC_LAZY_HOOKS(Type) before HC_POLICY.
+#ifndef HC_LAZY_H
+#define HC_LAZY_H
+
+#include "c_shim/stack.h"
+#include "policies/policy.h"
+
+typedef struct {
+    hc_policy policy;
+    hc_bits model;
+    uint32_t *sizes;     // of the model, by set
+    hc_stack dropped[2]; // by hint
+    bool faulted;
+} hc_lazy;
+
+HC_INLINE void hc_lazy_init(hc_lazy *lazy, hc_arena *arena, hc_geometry geometry) {
+    hc_bits_init(&lazy->model, arena, geometry);
+    lazy->sizes = hc_alloc(arena, geometry.sets, sizeof *lazy->sizes);
+    hc_stack_init(&lazy->dropped[0], arena, geometry);
+    hc_stack_init(&lazy->dropped[1], arena, geometry);
+}
+
+HC_INLINE bool hc_lazy_is_full(const hc_lazy *lazy, hc_set set) {
+    return lazy->sizes[set.index] == set.ways;
+}
+
+HC_INLINE void hc_lazy_drop(hc_lazy *lazy, hc_set set, uint32_t way, bool hint) {
+    hc_bits_put(&lazy->model, set, way, false);
+    lazy->sizes[set.index]--;
+    hc_stack_push(&lazy->dropped[hint], set, way);
+}
+
+HC_INLINE void hc_lazy_load(hc_lazy *lazy, hc_set set, uint32_t way) {
+    lazy->policy.model_misses++;
+    lazy->sizes[set.index] += !hc_bits_has(&lazy->model, set, way);
+    hc_bits_put(&lazy->model, set, way, true);
+    hc_stack_discard(&lazy->dropped[hc_stack_has(&lazy->dropped[1], set, way)], set, way);
+}
+
+HC_INLINE uint32_t hc_lazy_victim(const hc_lazy *lazy, hc_set set) {
+    return hc_stack_newest(&lazy->dropped[!hc_stack_is_empty(&lazy->dropped[1], set)], set);
+}
+
+#define HC_LAZY_HOOKS(Type)                                                                        \
+    HC_INLINE void on_hit(Type *self, hc_set set, uint32_t way, const hc_access *access) {         \
+        if (!hc_bits_has(&self->lazy.model, set, way)) {                                           \
+            fault(self, set, access);                                                              \
+            hc_lazy_load(&self->lazy, set, way);                                                   \
+        }                                                                                          \
+        serve(self, set, way, access);                                                             \
+    }                                                                                              \
+    HC_INLINE int32_t find_victim(Type *self, hc_set set, const hc_access *access) {               \
+        if (!self->lazy.faulted)                                                                   \
+            fault(self, set, access);                                                              \
+        self->lazy.faulted = true;                                                                 \
+        return hc_lazy_victim(&self->lazy, set);                                                   \
+    }                                                                                              \
+    HC_INLINE void on_fill(Type *self, hc_set set, uint32_t way, const hc_access *access) {        \
+        if (!self->lazy.faulted)                                                                   \
+            fault(self, set, access);                                                              \
+        self->lazy.faulted = false;                                                                \
+        hc_lazy_load(&self->lazy, set, way);                                                       \
+        serve(self, set, way, access);                                                             \
+    }
+
+#endif

@@ -1,0 +1,32 @@
+from collections import defaultdict
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Access
+from hintcache.c_shim.ways import Stack
+from hintcache.policies.guarantee import Facts, way_bits
+from hintcache.policies.policy import BuiltinPolicy
+
+
+class Lru(BuiltinPolicy):
+    """Evicts the least recently used line."""
+
+    name = "lru"
+    source = "Sleator and Tarjan, CACM 1985"
+
+    def start(self, cache: Cache) -> None:
+        self.order = defaultdict[int, Stack](Stack)
+
+    def on_hit(self, set: int, way: int, access: Access) -> None:
+        self.order[set].move_to_end(way)
+
+    def find_victim(self, set: int, access: Access) -> int:
+        return self.order[set].oldest()
+
+    def on_fill(self, set: int, way: int, access: Access) -> None:
+        self.order[set].push(way)
+
+    def bound(self, facts: Facts) -> float:
+        return facts.k * facts.opt
+
+    def state_bits(self, cache: Cache) -> int:
+        return cache.sets * cache.ways * way_bits(cache)

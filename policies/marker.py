@@ -1,0 +1,35 @@
+from collections import defaultdict
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Access
+from hintcache.c_shim.rng import Rng
+from hintcache.c_shim.ways import Ways
+from hintcache.policies.guarantee import Facts, harmonic
+from hintcache.policies.policy import BuiltinPolicy
+
+
+class Marker(BuiltinPolicy):
+    """Evicts a random line that the current k-phase has not requested."""
+
+    name = "marker"
+    source = "Fiat et al., J. Algorithms 1991"
+
+    def start(self, cache: Cache) -> None:
+        self.ways, self.rng = cache.ways, Rng(cache.seed)
+        self.unmarked = defaultdict[int, Ways](Ways)
+
+    def on_hit(self, set: int, way: int, access: Access) -> None:
+        self.unmarked[set].discard(way)
+
+    def find_victim(self, set: int, access: Access) -> int:
+        if not self.unmarked[set]:
+            self.unmarked[set] = Ways(range(self.ways))
+        return self.unmarked[set].choose(self.rng)
+
+    on_fill = on_hit
+
+    def bound(self, facts: Facts) -> float:
+        return 2 * harmonic(facts.k) * facts.opt
+
+    def state_bits(self, cache: Cache) -> int:
+        return cache.sets * cache.ways

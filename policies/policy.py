@@ -1,0 +1,64 @@
+"""What a policy is: three callbacks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Final
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Access, Setup
+from hintcache.c_shim.twins import Builtin
+from hintcache.policies.guarantee import Facts
+
+BYPASS: Final = -1
+"""What `find_victim` returns to leave the missing line out of the cache."""
+
+
+class Policy(ABC):
+    """An eviction policy. The constructor takes its parameters, and `start` builds its state."""
+
+    setup: Setup | None = "discard"
+    """What it takes a hint of 1 to mean, or None if it ignores the hints."""
+    model_misses: int | None = None
+    """The faults so far of its model cache, if it keeps one."""
+
+    def start(self, cache: Cache) -> None:  # noqa: B027
+        """Called before the first access. The cache is empty."""
+
+    @abstractmethod
+    def on_hit(self, set: int, way: int, access: Access) -> None:
+        """The line is present."""
+
+    @abstractmethod
+    def find_victim(self, set: int, access: Access) -> int:
+        """A miss in a full set: the way to evict, or `BYPASS` unless this is a writeback."""
+
+    @abstractmethod
+    def on_fill(self, set: int, way: int, access: Access) -> None:
+        """The line has been placed, in an empty way or the victim's."""
+
+
+class BuiltinPolicy(Builtin, Policy):
+    """A policy of ours. It must bear a fill into a way that it did not choose."""
+
+    setup: Setup | None = None
+    parts: tuple[Policy, ...] = ()
+    """The policies that it is made of."""
+    uses_pcs = False
+
+    def bound(self, facts: Facts) -> float | None:
+        """Its proven limit from a cold cache: on `model_misses` if it has them, else on misses."""
+        return None
+
+
+def bound_of(policy: Policy, facts: Facts) -> float | None:
+    """A user's subclass of one of our policies does not inherit the guarantee."""
+    ours = type(policy).__module__.startswith("hintcache.")
+    return policy.bound(facts) if ours and isinstance(policy, BuiltinPolicy) else None
+
+
+def walk(policy: Policy) -> Iterator[Policy]:
+    """A policy and all that it is made of."""
+    yield policy
+    if isinstance(policy, BuiltinPolicy):
+        for part in policy.parts:
+            yield from walk(part)

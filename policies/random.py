@@ -1,0 +1,30 @@
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Access
+from hintcache.c_shim.rng import Rng
+from hintcache.policies.guarantee import Facts
+from hintcache.policies.policy import BuiltinPolicy
+
+
+class Random(BuiltinPolicy):
+    """Evicts a line chosen uniformly at random."""
+
+    name = "random"
+    source = "Raghavan and Snir, ICALP 1989"
+
+    def start(self, cache: Cache) -> None:
+        self.ways, self.rng = cache.ways, Rng(cache.seed)
+
+    def on_hit(self, set: int, way: int, access: Access) -> None:
+        pass
+
+    def find_victim(self, set: int, access: Access) -> int:
+        return self.rng.below(self.ways)
+
+    def on_fill(self, set: int, way: int, access: Access) -> None:
+        pass
+
+    def bound(self, facts: Facts) -> float:
+        return facts.k * facts.opt
+
+    def state_bits(self, cache: Cache) -> int:
+        return 0

@@ -1,0 +1,17 @@
+"""Checks what a Python policy's `find_victim` returned. Every host does."""
+
+from numbers import Integral
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.records import Access, Kind
+from hintcache.policies.policy import BYPASS, Policy
+
+
+def checked_victim(policy: Policy, way: object, ways: int, access: Access) -> int:
+    if not isinstance(way, Integral) or isinstance(way, bool) or not BYPASS <= int(way) < ways:
+        fault = f"returned {way!r}, not a way from 0 to {ways - 1} or BYPASS"
+    elif way == BYPASS and access.kind == Kind.WRITEBACK:
+        fault = "returned BYPASS for a writeback, which must be placed"
+    else:
+        return int(way)
+    raise HintcacheError(f"{type(policy).__name__}.find_victim {fault}")

@@ -1,0 +1,148 @@
+"""Runs a predictor of any kind over chunks of accesses."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from operator import index
+from typing import Any
+
+import numpy as np
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.native import batch, ffi, lib, pointer
+from hintcache.c_shim.records import Accesses, Bytes
+from hintcache.c_shim.twins import Engine, NativeTwin, Twin, twin_of
+from hintcache.predictors.c_function import c_function
+
+
+class Caller(ABC):
+    """A predictor that has been started on one trace. Call it with each chunk in turn."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.done = name, 0
+
+    def __call__(self, accesses: Accesses) -> Bytes:
+        hints = np.empty(len(accesses), np.uint8)
+        self.predict(accesses, hints)
+        self.done += len(accesses)
+        return hints
+
+    @abstractmethod
+    def predict(self, accesses: Accesses, hints: Bytes) -> None: ...
+
+    def not_a_bit(self, row: int, value: object) -> HintcacheError:
+        return HintcacheError(
+            f"{self.name}: access {self.done + row + 1:,}: a hint is True, False, 0 or 1,"
+            f" but the predictor returned {value}"
+        )
+
+
+class TwinCaller(Caller):
+    def __init__(self, name: str, twin: Twin, cache: Cache) -> None:
+        super().__init__(name)
+        self._twin = NativeTwin("predictor", twin, cache)
+
+    def predict(self, accesses: Accesses, hints: Bytes) -> None:
+        with batch(accesses) as columns:
+            self._twin.table.predict_batch(self._twin.table, columns, pointer(hints))
+
+
+class PythonCaller(Caller):
+    """Calls a function on every access, with no C in between."""
+
+    def __init__(self, name: str, function: Callable[..., Any]) -> None:
+        super().__init__(name)
+        self._function = function
+
+    def predict(self, accesses: Accesses, hints: Bytes) -> None:
+        columns = (column.tolist() for column in accesses.columns())
+        for row, value in enumerate(map(self._function, *columns)):
+            if not is_bit(value):
+                raise self.not_a_bit(row, repr(value))
+            hints[row] = value
+
+
+class BatchCaller(Caller):
+    """Calls `predict_batch` once a chunk, with arrays that it cannot change."""
+
+    def __init__(self, name: str, method: Callable[..., Any]) -> None:
+        super().__init__(name)
+        self._method = method
+
+    def predict(self, accesses: Accesses, hints: Bytes) -> None:
+        columns = [column.view() for column in accesses.columns()]
+        for column in columns:
+            column.flags.writeable = False
+        values = np.asarray(self._method(*columns))
+        if values.shape != hints.shape or values.dtype.kind not in "biuf":
+            raise HintcacheError(
+                f"{self.name}: predict_batch must return {len(hints):,} bits, one for each access,"
+                f" not {values.dtype} values of shape {values.shape}"
+            )
+        wrong = np.flatnonzero((values != 0) & (values != 1))
+        if len(wrong):
+            raise self.not_a_bit(int(wrong[0]), values[wrong[0]])
+        hints[:] = values
+
+
+class LoopCaller(Caller):
+    """The C loop calls a C function, or a Python function through cffi, on every access."""
+
+    def __init__(self, name: str, function: Any) -> None:
+        super().__init__(name)
+        self._owner = function
+        self._stop = ffi.new("bool *")
+        self._errors: list[BaseException] = []
+        self._function = c_function(function)
+        if self._function is None:
+            stop, errors = self._stop, self._errors
+
+            # Without this, cffi would print an exception and go on with a hint of 0.
+            def on_error(kind: type, error: BaseException, traceback: Any) -> None:
+                stop[0] = True
+                errors.append(error.with_traceback(traceback))
+
+            self._function = ffi.callback("hc_predict_function", function, onerror=on_error)
+
+    def predict(self, accesses: Accesses, hints: Bytes) -> None:
+        # Numba and ctypes report an exception in a C callback to this hook alone.
+        usual, sys.unraisablehook = sys.unraisablehook, self._on_unraisable
+        try:
+            with batch(accesses) as columns:
+                row = lib.hc_call_predictor(self._function, columns, pointer(hints), self._stop)
+        finally:
+            sys.unraisablehook = usual
+        if self._errors:
+            error = self._errors[0]
+            if error.__traceback__ is None and isinstance(error, TypeError | OverflowError):
+                raise self.not_a_bit(row, f"something else ({error})")
+            raise error
+        if row < len(hints):
+            raise self.not_a_bit(row, hints[row])
+
+    def _on_unraisable(self, report: Any) -> None:
+        self._stop[0] = True
+        self._errors.append(report.exc_value)
+
+
+def is_bit(value: Any) -> bool:
+    try:
+        return isinstance(value, np.bool_) or index(value) in (0, 1)
+    except TypeError:
+        return False
+
+
+def start_predictor(predictor: Any, name: str, cache: Cache, engine: Engine = "native") -> Caller:
+    """Picks the fastest way to call it that the engine allows."""
+    twin = twin_of(predictor)
+    if twin and engine == "native":
+        return TwinCaller(name, twin, cache)
+    if hasattr(predictor, "start"):
+        predictor.start(cache)
+    if hasattr(predictor, "predict_batch"):
+        return BatchCaller(name, predictor.predict_batch)
+    function = getattr(predictor, "predict", predictor)
+    if engine == "python" and c_function(function) is None:
+        return PythonCaller(name, function)
+    return LoopCaller(name, function)

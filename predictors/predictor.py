@@ -1,0 +1,32 @@
+"""What a predictor is."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Setup
+from hintcache.c_shim.twins import Builtin
+
+
+class Predictor(ABC):
+    """Gives each access one bit. It sees the accesses in order, and never the cache.
+
+    Subclassing is optional: a function with the arguments of `predict` serves as well.
+    """
+
+    setup: Setup | None = None
+    """What its bit predicts, if it says."""
+
+    def start(self, cache: Cache) -> None:  # noqa: B027
+        """Called before the first access of a trace."""
+
+    @abstractmethod
+    def predict(self, pc: int, address: int, kind: int, cpu: int) -> bool:
+        """False for "keep this line", True for "it may go"."""
+
+
+class BuiltinPredictor(Builtin, Predictor):
+    """An online predictor of ours."""
+
+    uses_pcs: ClassVar[bool] = False
+    """Whether it is blind on a trace without PCs."""

@@ -1,0 +1,93 @@
+"""From what a user writes, or passes, to a hint source."""
+
+import inspect
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hintcache.c_shim.catalog import Catalog, construct
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.spec import Call, canonical, parse
+from hintcache.c_shim.twins import Builtin
+from hintcache.c_shim.user_code import is_reference, load_reference
+from hintcache.predictors.c_function import c_function
+from hintcache.predictors.predictor import Predictor
+from hintcache.predictors.stored import StoredHints
+
+HINT_SOURCES = Catalog("hintcache.predictors", "hint source")
+
+HintsLike: TypeAlias = str | os.PathLike[str] | NDArray[Any] | Predictor | Callable[..., Any] | Any
+"""Text as on the command line, a file, an array of bits, or a predictor or its class."""
+
+HintSource: TypeAlias = Any
+"""An `Oracle`, `TraceHints`, `StoredHints`, or a predictor of any kind."""
+
+
+def hints_label(given: HintsLike) -> str:
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given)
+    if isinstance(given, np.ndarray | Sequence):
+        return "array"
+    return str(getattr(given, "__name__", type(given).__name__))
+
+
+def make_hints(given: HintsLike) -> HintSource:
+    """A hint source that has seen no access. An object that was passed is used as it is."""
+    if isinstance(given, str):
+        return _from_text(given)
+    if isinstance(given, os.PathLike):
+        return _from_file(os.fspath(given))
+    if isinstance(given, np.ndarray | Sequence):
+        from hintcache.trace_readers.arrays import checked_column
+
+        return StoredHints("hints", checked_column("hint", given))
+    return _from_object(given, Call(hints_label(given)))
+
+
+def _from_text(text: str) -> HintSource:
+    if text.strip() in ("0", "1"):
+        text = f"constant({text})"
+    if not HINT_SOURCES.get(canonical(text)) and not text.endswith(".py") and os.path.exists(text):  # noqa: PTH110
+        return _from_file(text)
+    call = parse(text)
+    if is_reference(call.text):
+        return _from_object(load_reference(call.text), call)
+    if call.bare and ("/" in call.text or Path(call.text).suffix[1:2].isalpha()):
+        return _from_file(call.text)
+    return construct(HINT_SOURCES.find(call.text), call, {})
+
+
+def _from_file(path: str) -> HintSource:
+    from hintcache.trace_readers.hint_file import read_hints
+
+    return StoredHints(path, read_hints(path))
+
+
+def _from_object(found: Any, call: Call) -> HintSource:
+    if isinstance(found, type) and inspect.isabstract(found):
+        raise HintcacheError(f"{call}: it has no method predict(pc, address, kind, cpu)")
+    if isinstance(found, type) or not call.bare:
+        found = construct(found, call, {})
+    if isinstance(found, Builtin):
+        return found
+    function = getattr(found, "predict_batch", None) or getattr(found, "predict", found)
+    if c_function(function) is None and not _takes_an_access(function):
+        raise HintcacheError(
+            f"{call}: a predictor is a function of (pc, address, kind, cpu),"
+            " or has such a method named predict or predict_batch"
+        )
+    return found
+
+
+def _takes_an_access(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(0, 0, 0, 0)
+    except TypeError:
+        return False
+    except ValueError:  # compiled, with no signature to read
+        pass
+    return True

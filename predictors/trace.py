@@ -1,0 +1,11 @@
+from hintcache.c_shim.twins import Builtin
+
+
+class TraceHints(Builtin):
+    """The hint column of the trace itself."""
+
+    name = "trace"
+    source = ""
+
+    def twin(self) -> None:
+        return None
