@@ -111,7 +111,7 @@ def each_access(accesses: Accesses, hints: Bytes | None, cache: Cache) -> Iterat
     bits = [0] * len(lines) if hints is None else hints.tolist()
     rows = zip(pc, address, lines, kind, cpu, bits, strict=True)
     # This builds the named tuples without a call into Python for each.
-    return map(tuple.__new__, repeat(Access), rows)  # type: ignore[arg-type]
+    return map(tuple.__new__, repeat(Access), rows)
 
 
 def start_replay(policy: Policy, cache: Cache, engine: Engine = "native") -> Replay:

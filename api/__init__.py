@@ -1,5 +1,53 @@
-"""Cache replacement with one predicted bit per access."""
+"""Cache replacement with one predicted bit per access.
 
-from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
+The names below are the public interface. Each is imported on first use, so that the command
+starts quickly.
+"""
 
-__all__ = ["HintcacheError", "HintcacheWarning"]
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hintcache.c_shim.cache import Cache as Cache
+    from hintcache.c_shim.errors import HintcacheError as HintcacheError
+    from hintcache.c_shim.errors import HintcacheWarning as HintcacheWarning
+    from hintcache.c_shim.records import Access as Access
+    from hintcache.c_shim.records import Accesses as Accesses
+    from hintcache.c_shim.records import Kind as Kind
+    from hintcache.evaluation.functions import labels as labels
+    from hintcache.evaluation.functions import read as read
+    from hintcache.evaluation.functions import replay as replay
+    from hintcache.evaluation.result import Result as Result
+    from hintcache.policies.policy import BYPASS as BYPASS
+    from hintcache.policies.policy import Policy as Policy
+    from hintcache.predictors.predictor import Predictor as Predictor
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "BYPASS": "policies.policy",
+    "Access": "c_shim.records",
+    "Accesses": "c_shim.records",
+    "Cache": "c_shim.cache",
+    "HintcacheError": "c_shim.errors",
+    "HintcacheWarning": "c_shim.errors",
+    "Kind": "c_shim.records",
+    "Policy": "policies.policy",
+    "Predictor": "predictors.predictor",
+    "Result": "evaluation.result",
+    "labels": "evaluation.functions",
+    "read": "evaluation.functions",
+    "replay": "evaluation.functions",
+}
+
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hintcache' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"hintcache.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*_HOMES, "__version__"]

@@ -43,4 +43,5 @@ def draws(seed: int, span: slice) -> Words:
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         values ^= values >> np.uint64(shift)
         values *= np.uint64(factor)
-    return values ^ values >> np.uint64(31)
+    values ^= values >> np.uint64(31)
+    return values

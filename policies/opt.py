@@ -27,7 +27,9 @@ class Opt(BuiltinPolicy):
     @property
     def uses(self) -> NDArray[np.uint32]:
         if self._uses is None:
-            raise HintcacheError(f"{self.name} needs the whole trace in advance, so only a replay can run it")
+            raise HintcacheError(
+                f"{self.name} needs the whole trace in advance, so only a replay can run it"
+            )
         return self._uses
 
     def start(self, cache: Cache) -> None:

@@ -58,4 +58,6 @@ def _check_hooks(cls: type, call: Call) -> None:
         if alike:
             raise HintcacheError(f"{call}: {alike[0]} would never be called; did you mean {hook}?")
         if getattr(cls, hook, None) in (None, getattr(Policy, hook)):
-            raise HintcacheError(f"{call}: it has no method {hook}; a policy has {', '.join(HOOKS)}")
+            raise HintcacheError(
+                f"{call}: it has no method {hook}; a policy has {', '.join(HOOKS)}"
+            )

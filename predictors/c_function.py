@@ -15,7 +15,9 @@ def c_function(predictor: Any) -> Any:
     if isinstance(predictor, ffi.CData):
         declared = ffi.typeof(predictor)
         types = [declared.result, *declared.args] if declared.kind == "function" else []
-        integers = [t for t in types if t.kind == "primitive" and t.cname not in ("float", "double")]
+        integers = [
+            t for t in types if t.kind == "primitive" and t.cname not in ("float", "double")
+        ]
         sizes, address = [ffi.sizeof(t) for t in integers], predictor
     else:
         ctypes = sys.modules.get("ctypes")

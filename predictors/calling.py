@@ -31,6 +31,9 @@ class Caller(ABC):
     @abstractmethod
     def predict(self, accesses: Accesses, hints: Bytes) -> None: ...
 
+    def finish(self) -> None:  # noqa: B027
+        """Called after the last chunk."""
+
     def not_a_bit(self, row: int, value: object) -> HintcacheError:
         return HintcacheError(
             f"{self.name}: access {self.done + row + 1:,}: a hint is True, False, 0 or 1,"

@@ -1,5 +1,7 @@
 import json
+import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -18,3 +20,39 @@ def traces():
 def expected(traces):
     """The right answers for the real traces."""
     return json.loads((traces / "expected.json").read_text())
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Runs the command in this process, in an empty folder. Gives status, output and errors."""
+    from hintcache.cli.main import show_warnings_as_lines, status_of
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capfd.readouterr()
+        with warnings.catch_warnings():
+            show_warnings_as_lines()
+            status = status_of([str(argument) for argument in arguments])
+        return Outcome(status, *capfd.readouterr())
+
+    return run
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        """The results that --json printed."""
+        assert self.status == 0, self.err
+        return json.loads(self.out)["results"]
+
+    @property
+    def error(self):
+        """The one line that bad input gets."""
+        lines = [line for line in self.err.splitlines() if "hintcache: warning: " not in line]
+        assert (self.status, self.out, len(lines)) == (2, "", 1), self
+        return lines[0]

@@ -37,6 +37,7 @@ class ReaderTrace(Trace):
         if not self._position:
             raise self.reader.stream.error(f"it is empty: it has no accesses as {self.format}")
         self.ended_in_warmup = self._position <= self._options.warmup
+        self.reached_limit = self._position >= self._stop
 
     def progress(self) -> float | None:
         shares = [self.reader.stream.progress()]

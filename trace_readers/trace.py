@@ -65,7 +65,8 @@ class Trace(ABC):
     instructions: int | None = None
     """Those read so far after the warm-up; None in a format that does not count them."""
     ended_in_warmup = False
-    """Known once every chunk has been read."""
+    reached_limit = False
+    """Both are known once every chunk has been read."""
 
     @abstractmethod
     def chunks(self) -> Iterator[Chunk]:

@@ -1,0 +1,3 @@
+from hintcache.cli.main import main
+
+main()

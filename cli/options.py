@@ -1,0 +1,100 @@
+"""The options that several subcommands share. Their names are those of the Python functions."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+MULTIPLES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "b": 10**9}
+
+
+def count(text: str | int) -> int:
+    """A whole number, as people write large ones: 200000, 200_000, 2e5, 200k, 0.2M."""
+    from decimal import Decimal
+
+    number = r"(\d[\d_]*|\d{1,3}(?:,\d{3})+)(\.\d+)?(e\d\d?)?([kmgb]?)"
+    match = re.fullmatch(number, str(text).strip().lower())
+    if match:
+        digits = "".join(filter(None, match.groups()[:3])).replace(",", "").replace("_", "")
+        value = Decimal(digits) * MULTIPLES[match[4]]
+        if value == int(value):
+            return int(value)
+    raise ValueError(f"{text!r} is not a count; write it like 500000 or 10M")
+
+
+def together(*options: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def private_cache(name: str, default: str) -> Decorator:
+    text = f"The {name.upper()} that filters a program's accesses, or none [default: {default}]."
+    return click.option(f"--{name}", metavar="SETSxWAYS", default=default, help=text)
+
+
+reading_options = together(
+    click.option("--line-size", type=int, metavar="BYTES", help="[default: 64]"),
+    click.option(
+        "--warmup",
+        type=count,
+        default=0,
+        metavar="N",
+        help="Instructions, or else accesses, to replay without counting.",
+    ),
+    click.option("--limit", type=count, metavar="N", help="How many to count after the warm-up."),
+    click.option("--format", metavar="NAME", help="Overrule the format told by the content."),
+    click.option("--base", type=int, metavar="10|16", help="The base of numbers in a text."),
+    click.option("--allow-truncated", is_flag=True, help="Use the good part of a damaged trace."),
+    private_cache("l1i", "64x8"),
+    private_cache("l1d", "64x12"),
+    private_cache("l2", "1024x8"),
+)
+"""The fields of `ReadOptions`."""
+
+shape_options = together(
+    click.option("--sets", type=int, metavar="N", help="[default: 2048, or 1 for page ids]"),
+    click.option("--ways", type=int, metavar="N", help="[default: 16]"),
+    click.option("--size", metavar="SIZE", help="Such as 2MiB; it decides the sets."),
+)
+"""With `reading_options`, what `split_options` takes."""
+
+seed_option = click.option(
+    "--seed", type=int, default=0, metavar="S", help="For random policies and noise [default: 0]."
+)
+json_option = click.option("--json", "json", is_flag=True, help="Print JSON instead of tables.")
+
+plan_options = together(
+    click.option(
+        "-p",
+        "--policy",
+        "policies",
+        multiple=True,
+        metavar="POLICY",
+        help="A name from `hintcache list`, a call, or my.py:Name. Repeatable.",
+    ),
+    click.option(
+        "--hints",
+        multiple=True,
+        metavar="SOURCE",
+        help="The same, or a file of bits. Repeatable [default: the trace's, else adaptive].",
+    ),
+    seed_option,
+    click.option("--seeds", type=int, default=1, metavar="N", help="Run N seeds, from --seed on."),
+    click.option(
+        "--engine",
+        type=click.Choice(["native", "python"]),
+        default="native",
+        help="The C twins, or the Python classes that define them.",
+    ),
+    click.option(
+        "--no-opt",
+        is_flag=True,
+        help="Leave out OPT and the bounds; with online hints, memory then stays constant.",
+    ),
+)

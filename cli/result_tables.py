@@ -1,0 +1,159 @@
+"""Shows the results of `run` and `demo`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from math import fsum, sqrt
+from typing import NamedTuple, Self
+
+from hintcache.c_shim.cache import format_size
+from hintcache.cli.console import number, print_table
+from hintcache.evaluation.result import Result
+from hintcache.trace_readers.trace import Trace
+
+LEVELS = {
+    "program": "a program's accesses, filtered by L1 and L2",
+    "llc": "an LLC's accesses, not filtered",
+    "pages": "page ids, not filtered",
+}
+FUTURE = "*"
+
+Group = list[Result]
+"""The seeds of one policy and hint source."""
+
+
+class Heading(NamedTuple):
+    """What is kept of a trace once it has been closed."""
+
+    name: str
+    format: str
+    level: str
+
+    @classmethod
+    def of(cls, trace: Trace) -> Self:
+        return cls(trace.name, trace.format, trace.level)
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fsum(known) / len(known) if known else None
+
+
+def cell(group: Group, field: str, pattern: str = ",.0f") -> str:
+    return number(mean(getattr(result, field) for result in group), pattern)
+
+
+def spread(group: Group) -> str:
+    middle = fsum(result.misses for result in group) / len(group)
+    squares = fsum((result.misses - middle) ** 2 for result in group)
+    return number(sqrt(squares / (len(group) - 1))) if squares else ""
+
+
+def share(group: Group, part: str, whole: str) -> str:
+    top, bottom = (mean(getattr(result, name) for result in group) for name in (part, whole))
+    return f"{top / bottom:.1%}" if top is not None and bottom else ""
+
+
+def groups_of(results: Iterable[Result], hinted: set[str]) -> dict[tuple[str, str], Group]:
+    """By the two names to show. A policy that ignores hints has one row whatever they are."""
+    groups = defaultdict[tuple[str, str], dict[object, Result]](dict)
+    for result in results:
+        mark = FUTURE if result.uses_future else ""
+        if result.policy in hinted:
+            names = result.policy, f"{result.hints}{mark}"
+        else:
+            names = f"{result.policy}{mark}", ""
+        groups[names][result.trace, result.seed] = result
+    return {names: list(group.values()) for names, group in groups.items()}
+
+
+def print_columns(names: Iterable[tuple[str, str]], columns: dict[str, list[str]]) -> None:
+    """Leaves out the columns that are empty."""
+    policies, hints = map(list, zip(*names, strict=True))
+    columns = {"policy": policies, "hints": hints} | columns
+    shown = {header: cells for header, cells in columns.items() if any(cells)}
+    print()
+    print_table(list(shown), zip(*shown.values(), strict=True), left=1 + any(hints))
+
+
+def comparisons(groups: Sequence[Group]) -> dict[str, list[str]]:
+    demand = any(group[0].demand_accesses != group[0].accesses for group in groups)
+    return {
+        "reduction\nover LRU": [cell(group, "reduction", "z.1%") for group in groups],
+        "demand\nreduction": [cell(group, "demand_reduction", "z.1%") * demand for group in groups],
+        "ratio\nto OPT": [cell(group, "opt_ratio", ".3f") for group in groups],
+    }
+
+
+def print_heading(trace: Heading, first: Result) -> None:
+    counts = [
+        f"{first.instructions:,} instructions" if first.instructions is not None else "",
+        f"{first.accesses:,} {'requests' if trace.level == 'pages' else 'LLC accesses'}",
+    ]
+    if first.demand_accesses != first.accesses:
+        counts[1] += f" ({first.demand_accesses:,} demand, {first.writebacks:,} writebacks)"
+    size = format_size(first.sets * first.ways * first.line_size)
+    cache = f"{size}, {first.sets:,} x {first.ways:,} x {first.line_size} B"
+    print(f"trace  {trace.name} ({trace.format}: {LEVELS[trace.level]})")
+    print(f"       {', '.join(filter(None, counts))}")
+    print(f"cache  {f'{first.ways:,} pages' if trace.level == 'pages' else cache}")
+
+
+def print_trace(trace: Heading, results: Sequence[Result], hinted: set[str]) -> None:
+    print_heading(trace, results[0])
+    named = groups_of(results, hinted)
+    groups = list(named.values())
+    demand = results[0].demand_accesses != results[0].accesses
+    costs = {
+        "misses": [cell(group, "misses") for group in groups],
+        "± sd": [spread(group) for group in groups],
+        "demand\nmisses": [cell(group, "demand_misses") * demand for group in groups],
+        "MPKI": [cell(group, "mpki", ".2f") for group in groups],
+    }
+    print_columns(named, costs | comparisons(groups))
+    judged = {names: group for names, group in named.items() if group[0].eta0 is not None}
+    if judged:
+        print_columns(judged, guarantees(list(judged.values())))
+
+
+def guarantees(groups: Sequence[Group]) -> dict[str, list[str]]:
+    def bounded(group: Group) -> str:
+        own = cell(group, "misses") if group[0].bound is not None else ""
+        return cell(group, "model_misses") or own
+
+    return {
+        "η0": [cell(group, "eta0") for group in groups],
+        "of true\n1s": [share(group, "eta0", "truth1") for group in groups],
+        "η1": [cell(group, "eta1") for group in groups],
+        "of true\n0s": [share(group, "eta1", "truth0") for group in groups],
+        "model\nmisses": [bounded(group) for group in groups],
+        "proven\nbound": [cell(group, "bound") for group in groups],
+    }
+
+
+def print_means(results: Sequence[Result], hinted: set[str], traces: int) -> None:
+    print(f"\nmean over {traces} traces")
+    named = groups_of(results, hinted)
+    total = [
+        number(fsum(r.misses for r in group) / len({r.seed for r in group}))
+        for group in named.values()
+    ]
+    print_columns(named, comparisons(list(named.values())) | {"total\nmisses": total})
+
+
+def print_notes(results: Sequence[Result]) -> None:
+    seeds = len({result.seed for result in results})
+    notes = {
+        f"{FUTURE} Uses the future: a yardstick that no hardware could run.": any(
+            result.uses_future for result in results
+        ),
+        "η0 counts wrong hints of 0 (keep), η1 wrong hints of 1 (may go).": any(
+            result.eta0 is not None for result in results
+        ),
+        "Model misses are the cost that the theorem bounds, early evictions included.": any(
+            result.eta0 is not None and result.bound is not None for result in results
+        ),
+        "MPKI is demand misses in a thousand instructions.": any(r.mpki for r in results),
+        f"Figures are means over {seeds} seeds.": seeds > 1,
+    }
+    if any(notes.values()):
+        print("", *(note for note, applies in notes.items() if applies), sep="\n")

@@ -1,0 +1,74 @@
+"""`hintcache run`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.cli.console import working
+from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
+
+DEFAULT_POLICIES = ("lru", "opt", "mark0")
+
+
+@click.command("run")
+@click.argument("traces", nargs=-1, required=True, metavar="TRACE...")
+@plan_options
+@shape_options
+@reading_options
+@json_option
+@click.option("--csv", is_flag=True, help="Print CSV instead of tables.")
+def command(
+    traces: tuple[str, ...],
+    policies: tuple[str, ...],
+    hints: tuple[str, ...],
+    seed: int,
+    seeds: int,
+    engine: str,
+    no_opt: bool,
+    json: bool,
+    csv: bool,
+    **options: Any,
+) -> None:
+    """Replay traces through policies and compare them.
+
+    Every policy runs with every hint source and seed. A TRACE of - is standard input.
+
+    \b
+    Examples:
+      hintcache run trace.xz -p lru -p opt -p mark0 --hints 'oracle(flip=0.05)'
+      hintcache run trace.xz -p mark0 --hints my.py:predict --size 1MiB --json
+    """
+    from hintcache.cli import result_tables
+    from hintcache.evaluation.evaluate import evaluate
+    from hintcache.evaluation.functions import split_options
+    from hintcache.evaluation.plan import Plan
+    from hintcache.evaluation.result import as_csv, as_json
+    from hintcache.trace_readers.opening import open_trace
+
+    if json and csv:
+        raise HintcacheError("choose one of --json and --csv")
+    reading, shape = split_options(options)  # type: ignore[arg-type]
+    policies = policies or tuple(p for p in DEFAULT_POLICIES if not (no_opt and p == "opt"))
+    with working():
+        plan = Plan(policies, hints, seed, seeds, engine, not no_opt)
+    for path in traces[1:]:
+        if path != "-" and not Path(path).exists():
+            open_trace(path, reading)  # fails now, and not after the traces before it
+    done = []
+    for path in traces:
+        with working(Path(path).name) as progress, open_trace(path, reading) as trace:
+            done.append((result_tables.Heading.of(trace), evaluate(trace, plan, shape, progress)))
+
+    results = [result for _, rows in done for result in rows]
+    if json or csv:
+        print(as_json(results) if json else as_csv(results).rstrip("\n"))
+        return
+    hinted = {policy.label for policy in plan.policies if policy.sample.setup}
+    for index, (heading, rows) in enumerate(done):
+        print(end="\n" if index else "")
+        result_tables.print_trace(heading, rows, hinted)
+    if len(done) > 1:
+        result_tables.print_means(results, hinted, len(done))
+    result_tables.print_notes(results)

@@ -1,0 +1,48 @@
+"""Warns of a run that is correct but does not measure what was probably meant."""
+
+from collections.abc import Sequence
+
+from hintcache.c_shim.cache import format_size
+from hintcache.c_shim.errors import warn
+from hintcache.evaluation.plan import Job
+from hintcache.evaluation.run import Baseline
+from hintcache.policies.policy import BuiltinPolicy, walk
+from hintcache.trace_readers.trace import Trace
+
+FEW_EVICTIONS = 0.01
+"""As a share of LRU's misses."""
+
+
+def check_jobs(jobs: Sequence[Job], trace: Trace) -> None:
+    for policy, hints in dict.fromkeys(job[:2] for job in jobs):
+        ours = [part for part in walk(policy.sample) if isinstance(part, BuiltinPolicy)]
+        if not trace.has_pcs and any(part.uses_pcs for part in ours):
+            warn(f"{trace.name} has no PCs, and {policy.label} predicts from them")
+        wanted, given = policy.sample.setup, getattr(hints and hints.sample, "setup", None)
+        if hints and wanted and given in ("discard", "phase") and given != wanted:
+            warn(
+                f"{policy.label} expects {wanted} hints and {hints.label} gives {given} hints;"
+                f" its errors are counted against the {wanted} truth"
+            )
+
+
+def check_baseline(baseline: Baseline) -> None:
+    trace, cache, lru = baseline.trace, baseline.cache, baseline.lru
+    lines = cache.sets * cache.ways
+    pages = trace.level == "pages"
+    size = f"{lines:,} pages" if pages else format_size(lines * cache.line_size)
+    advice = f"use a longer trace or a smaller {'--ways' if pages else '--size'}"
+    if trace.ended_in_warmup:
+        warn(f"{trace.name} ends inside the warm-up, so nothing is counted")
+    elif not lru.contests and baseline.filled:
+        warn(f"{trace.name} makes LRU evict nothing after the warm-up ({size}); {advice}")
+    elif not lru.contests:
+        warn(
+            f"{trace.name} never fills the cache ({size}): nothing is"
+            f" evicted, so every policy gives the same result; {advice}"
+        )
+    elif lru.contests < FEW_EVICTIONS * lru.misses:
+        warn(
+            f"{trace.name} barely fills the cache ({size}): only {lru.contests:,} of LRU's"
+            f" {lru.misses:,} misses evict a line, so policies can hardly differ; {advice}"
+        )

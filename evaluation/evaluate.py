@@ -1,0 +1,22 @@
+"""Carries out a plan on one trace."""
+
+from hintcache.evaluation.cautions import check_jobs
+from hintcache.evaluation.plan import Plan
+from hintcache.evaluation.progress import Progress, quiet
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.shape import Shape
+from hintcache.evaluation.streaming import stream
+from hintcache.evaluation.study import Study
+from hintcache.evaluation.threads import usable_cores
+from hintcache.evaluation.workload import load
+from hintcache.trace_readers.trace import Trace
+
+
+def evaluate(trace: Trace, plan: Plan, shape: Shape, progress: Progress = quiet) -> list[Result]:
+    """The trace is held in memory only if OPT, the oracle or an offline policy needs it."""
+    cache, jobs = shape.cache_for(trace), plan.jobs(trace)
+    check_jobs(jobs, trace)
+    if not (plan.opt or any(job.uses_future for job in jobs)):
+        return stream(trace, cache, jobs, plan.engine, progress)
+    study = Study(load(trace, progress), cache, plan.engine, plan.opt, progress)
+    return study.results(jobs, usable_cores())

@@ -1,0 +1,109 @@
+"""The public functions: what the command line does, on files or arrays."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from numbers import Number
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+
+from hintcache.c_shim.errors import HintcacheError, unknown
+from hintcache.c_shim.records import Accesses, Bytes, Setup
+from hintcache.c_shim.twins import Engine
+from hintcache.evaluation.evaluate import evaluate
+from hintcache.evaluation.plan import Plan, hints_recipe
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.shape import Shape
+from hintcache.evaluation.study import Study
+from hintcache.evaluation.workload import load
+from hintcache.policies.registry import PolicyLike
+from hintcache.predictors.registry import HintsLike
+from hintcache.trace_readers.opening import Source, open_trace
+from hintcache.trace_readers.trace import ReadOptions
+
+
+class Reading(TypedDict, total=False):
+    """As the command-line options of the same names."""
+
+    format: str | None
+    warmup: int
+    limit: int | None
+    line_size: int | None
+    l1i: str
+    l1d: str
+    l2: str
+    base: int | None
+    allow_truncated: bool
+
+
+class Options(Reading, total=False):
+    sets: int | None
+    ways: int | None
+    size: int | str | None
+
+
+def split_options(options: Options) -> tuple[ReadOptions, Shape]:
+    given: dict[str, Any] = dict(options)
+    for name in given:
+        if name not in Options.__annotations__:
+            raise TypeError(str(unknown("argument", name, Options.__annotations__)))
+    reading, shape = (
+        {field.name: given[field.name] for field in fields(group) if field.name in given}
+        for group in (ReadOptions, Shape)
+    )
+    return ReadOptions(**reading), Shape(**shape)
+
+
+def several(given: Any) -> list[Any]:
+    """A list of policies or hint sources, from one or many. A list of bits is one source."""
+    if given is None:
+        return []
+    many = isinstance(given, list | tuple) and not any(
+        isinstance(first, Number | np.bool_) for first in given[:1]
+    )
+    return list(given) if many else [given]
+
+
+def replay(
+    trace: Source,
+    policies: PolicyLike | Sequence[PolicyLike],
+    *,
+    hints: HintsLike | Sequence[HintsLike] | None = None,
+    seed: int = 0,
+    seeds: int = 1,
+    engine: Engine = "native",
+    opt: bool = True,
+    **options: Unpack[Options],
+) -> list[Result]:
+    """Replays a trace through every policy, with every hint source and seed.
+
+    `trace` is a path, an array of byte addresses, `Accesses`, or columns by name.
+    """
+    reading, shape = split_options(options)
+    plan = Plan(several(policies), several(hints), seed, seeds, engine, opt)
+    with open_trace(trace, reading) as opened:
+        return evaluate(opened, plan, shape)
+
+
+def read(trace: Source, **options: Unpack[Reading]) -> Accesses:
+    """The LLC accesses of a trace as NumPy columns, the warm-up included."""
+    with open_trace(trace, ReadOptions(**options)) as opened:
+        return load(opened).accesses
+
+
+def labels(
+    trace: Source,
+    hints: HintsLike = "oracle",
+    *,
+    setup: Setup = "discard",
+    seed: int = 0,
+    **options: Unpack[Options],
+) -> Bytes:
+    """One bit for each LLC access: the ground truth of `setup`, or what another source gives."""
+    if setup not in ("discard", "phase"):
+        raise HintcacheError(f'setup must be "discard" or "phase", not {setup!r}')
+    reading, shape = split_options(options)
+    source = hints_recipe(hints)
+    with open_trace(trace, reading) as opened:
+        cache = shape.cache_for(opened)
+        return Study(load(opened), cache).hints(source, setup, seed)

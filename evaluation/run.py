@@ -1,0 +1,110 @@
+"""One policy's replay of one trace, and the row that it gives."""
+
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+
+from hintcache.adapters.replay import Counts, start_replay
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Accesses, Bytes, Kind
+from hintcache.c_shim.twins import Engine
+from hintcache.evaluation.plan import Job
+from hintcache.evaluation.result import Result
+from hintcache.policies.opt import offline_parts
+from hintcache.policies.policy import Policy
+from hintcache.predictors.future import Future
+from hintcache.trace_readers.trace import Trace
+
+
+class Run:
+    """A replay that is timed, and that tells the warm-up from the rest."""
+
+    def __init__(
+        self,
+        policy: Policy,
+        cache: Cache,
+        seed: int = 0,
+        engine: Engine = "native",
+        future: Future | None = None,
+    ) -> None:
+        if future:
+            for part in offline_parts(policy):
+                part.foresee(future)
+        self.policy, self.seconds = policy, 0.0
+        self.replay = start_replay(policy, replace(cache, seed=seed), engine)
+        self.warmup = Counts(0, 0, 0, 0)
+
+    def feed(self, accesses: Accesses, hints: Bytes | None, warmup: bool) -> None:
+        began = perf_counter()
+        self.replay.run(accesses, hints)
+        self.seconds += perf_counter() - began
+        if warmup:
+            self.warmup = self.replay.counts()
+
+    def counts(self) -> Counts:
+        """After the warm-up."""
+        whole, early = self.replay.counts(), self.warmup
+        model = whole.model_misses
+        return Counts(
+            whole.misses - early.misses,
+            whole.demand_misses - early.demand_misses,
+            whole.contests - early.contests,
+            None if model is None else model - (early.model_misses or 0),
+        )
+
+
+@dataclass
+class Totals:
+    """Of a trace, after the warm-up."""
+
+    accesses: int = 0
+    demand_accesses: int = 0
+    writebacks: int = 0
+
+    def add(self, accesses: Accesses) -> None:
+        self.accesses += len(accesses)
+        self.demand_accesses += int(np.count_nonzero(accesses.kind <= Kind.RFO.value))
+        self.writebacks += int(np.count_nonzero(accesses.kind == Kind.WRITEBACK.value))
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What all the rows of one trace and one cache have in common."""
+
+    trace: Trace
+    cache: Cache
+    totals: Totals
+    lru: Counts
+    filled: bool
+    """Whether LRU evicted a line during the warm-up."""
+
+    def row(self, job: Job, run: Run) -> Result:
+        """With none of the fields that need the future."""
+        counts = run.counts()
+        return Result(
+            trace=self.trace.name,
+            policy=job.policy.label,
+            hints=job.hints.label if job.hints else None,
+            seed=job.seed,
+            sets=self.cache.sets,
+            ways=self.cache.ways,
+            line_size=self.cache.line_size,
+            instructions=self.trace.instructions,
+            accesses=self.totals.accesses,
+            misses=counts.misses,
+            demand_accesses=self.totals.demand_accesses,
+            demand_misses=counts.demand_misses,
+            writebacks=self.totals.writebacks,
+            lru_misses=self.lru.misses,
+            lru_demand_misses=self.lru.demand_misses,
+            opt_misses=None,
+            model_misses=counts.model_misses,
+            eta0=None,
+            eta1=None,
+            truth0=None,
+            truth1=None,
+            bound=None,
+            uses_future=job.uses_future,
+            seconds=run.seconds,
+        )

@@ -1,0 +1,40 @@
+"""Runs jobs side by side as the trace is read, in memory that does not grow with it."""
+
+from collections.abc import Sequence
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.twins import Engine
+from hintcache.evaluation.cautions import check_baseline
+from hintcache.evaluation.plan import Job
+from hintcache.evaluation.progress import Progress
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.run import Baseline, Run, Totals
+from hintcache.policies.lru import Lru
+from hintcache.predictors.feed import open_feed
+from hintcache.trace_readers.trace import Trace
+
+
+def stream(
+    trace: Trace, cache: Cache, jobs: Sequence[Job], engine: Engine, progress: Progress
+) -> list[Result]:
+    essences = dict.fromkeys(job.essence() for job in jobs)
+    runs = {job: Run(job.policy.fresh(), cache, job.seed, engine) for job in essences}
+    feeds = {
+        source: open_feed(source.fresh(), source.label, trace, cache, engine)
+        for source in dict.fromkeys(job.hints for job in essences)
+        if source
+    }
+    lru, totals = Run(Lru(), cache), Totals()
+    for accesses, warmup in trace.chunks():
+        hints = {source: feed(accesses) for source, feed in feeds.items()}
+        for job, run in runs.items():
+            run.feed(accesses, hints[job.hints] if job.hints else None, warmup)
+        lru.feed(accesses, None, warmup)
+        if not warmup:
+            totals.add(accesses)
+        progress("replaying", trace.progress())
+    for feed in feeds.values():
+        feed.finish()
+    baseline = Baseline(trace, cache, totals, lru.counts(), lru.warmup.contests > 0)
+    check_baseline(baseline)
+    return [baseline.row(job, runs[job.essence()]) for job in jobs]

@@ -1,0 +1,162 @@
+"""Runs jobs on a trace in memory, where OPT, the ground truth and the bounds can be known."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hintcache.adapters.replay import NativeReplay
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.records import Bytes, Setup
+from hintcache.c_shim.twins import Engine
+from hintcache.evaluation.accuracy import Accuracy, accuracy
+from hintcache.evaluation.cautions import check_baseline
+from hintcache.evaluation.plan import Job, Recipe
+from hintcache.evaluation.progress import Progress, quiet
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.run import Baseline, Run, Totals
+from hintcache.evaluation.threads import Threads
+from hintcache.evaluation.workload import Workload
+from hintcache.policies.guarantee import Errors, Facts
+from hintcache.policies.lru import Lru
+from hintcache.policies.policy import bound_of
+from hintcache.predictors.feed import open_feed
+from hintcache.predictors.future import Future
+from hintcache.predictors.oracle import Oracle
+from hintcache.predictors.registry import HintSource
+from hintcache.trace_readers.trace import Trace
+
+THREADED_ACCESSES = 10_000_000
+"""Less work than this, over all the runs, is over before threads would pay."""
+
+
+class Study:
+    """One workload in one cache. Its labels and a predictor's hints are computed once."""
+
+    def __init__(
+        self,
+        workload: Workload,
+        cache: Cache,
+        engine: Engine = "native",
+        opt: bool = True,
+        progress: Progress = quiet,
+    ) -> None:
+        self.workload, self.cache, self.opt, self.progress = workload, cache, opt, progress
+        self.engine: Engine = engine
+        self.future = Future(workload.accesses, cache, workload.warmup, engine)
+        self._baseline: Baseline | None = None
+        self._last_hints: dict[object, Bytes] = {}
+
+    @property
+    def trace(self) -> Trace:
+        return self.workload.trace
+
+    def hints(self, source: Recipe[HintSource], setup: Setup, seed: int) -> Bytes:
+        """One for each access. Only the last are kept, so ask source by source."""
+        oracle = isinstance(source.sample, Oracle)
+        key = (source, setup, seed) if oracle else source
+        if key not in self._last_hints:
+            self._last_hints.clear()
+            self._last_hints[key] = (
+                source.sample.hints(self.future, setup, seed) if oracle else self._predict(source)
+            )
+        return self._last_hints[key]
+
+    def start(self, job: Job) -> tuple[Run, Bytes | None]:
+        """A job's replay before its first access, and its hints."""
+        setup = job.policy.sample.setup
+        hints = self.hints(job.hints, setup, job.seed) if job.hints and setup else None
+        return Run(job.policy.fresh(), self.cache, job.seed, self.engine, self.future), hints
+
+    def results(self, jobs: Sequence[Job], threads: int = 1) -> list[Result]:
+        """One for each job, in order."""
+        sources = list(dict.fromkeys(job.essence().hints for job in jobs))
+        essences = sorted(
+            dict.fromkeys(job.essence() for job in jobs),
+            key=lambda job: (sources.index(job.hints), job.seed, job.policy.sample.setup or ""),
+        )
+        self._prepare(essences)
+        rows: dict[Job, Result] = {}
+        work, done = len(self.workload.accesses) * len(essences), 0
+
+        def advance(count: int) -> None:
+            nonlocal done
+            pool.check()
+            done += count
+            self.progress("replaying", done / work)
+
+        def finish(job: Job, run: Run, hints: Bytes | None) -> None:
+            self._replay(run, hints, advance)
+            rows[job] = self._row(job, run, hints)
+
+        with Threads(threads if work >= THREADED_ACCESSES and len(essences) > 1 else 1) as pool:
+            for job in essences:
+                run, hints = self.start(job)
+                pool.run(partial(finish, job, run, hints), isinstance(run.replay, NativeReplay))
+        return [
+            replace(rows[job.essence()], hints=job.hints.label if job.hints else None)
+            for job in jobs
+        ]
+
+    @property
+    def baseline(self) -> Baseline:
+        if self._baseline is None:
+            lru, totals = Run(Lru(), self.cache), Totals()
+            for span, warmup in self.workload.spans():
+                lru.feed(self.workload.accesses[span], None, warmup)
+                if not warmup:
+                    totals.add(self.workload.accesses[span])
+            self._baseline = Baseline(
+                self.trace, self.cache, totals, lru.counts(), lru.warmup.contests > 0
+            )
+        return self._baseline
+
+    def _prepare(self, jobs: Sequence[Job]) -> None:
+        """Computes what the runs share, before any thread could ask for it."""
+        self.progress("labelling", None)
+        setups = {job.policy.sample.setup for job in jobs if self.opt or job.uses_oracle}
+        for setup in ("phase", "discard"):
+            if setup in setups or (self.opt and setup == "discard"):
+                self.future.truth(setup)
+        if self._baseline is None:
+            check_baseline(self.baseline)
+
+    def _predict(self, source: Recipe[HintSource]) -> Bytes:
+        accesses = self.workload.accesses
+        feed = open_feed(source.fresh(), source.label, self.trace, self.cache, self.engine)
+        hints = np.empty(len(accesses), np.uint8)
+        for span, _ in self.workload.spans():
+            hints[span] = feed(accesses[span])
+            self.progress("predicting", span.stop / len(hints))
+        feed.finish()
+        return hints
+
+    def _replay(self, run: Run, hints: Bytes | None, advance: Callable[[int], None]) -> None:
+        for span, warmup in self.workload.spans():
+            run.feed(self.workload.accesses[span], None if hints is None else hints[span], warmup)
+            advance(span.stop - span.start)
+
+    def _accuracy(self, hints: Bytes | None, setup: Setup, first: int = 0) -> Accuracy:
+        truth = self.future.truth(setup)[first:]
+        return accuracy(np.zeros_like(truth) if hints is None else hints[first:], truth)
+
+    def _row(self, job: Job, run: Run, hints: Bytes | None) -> Result:
+        row, setup = self.baseline.row(job, run), run.policy.setup
+        if setup and (self.opt or job.uses_oracle):
+            row = replace(row, **self._accuracy(hints, setup, self.workload.warmup)._asdict())
+        if self.opt:
+            row = replace(row, opt_misses=self.future.lfd.misses, bound=self._bound(run, hints))
+        return row
+
+    def _bound(self, run: Run, hints: Bytes | None) -> float | None:
+        """The theorems start from a cold cache, so the warm-up's cost comes off the whole run's."""
+        lfd, early = self.future.lfd, run.warmup
+        facts = Facts(
+            self.cache,
+            lfd.warmup_misses + lfd.misses,
+            lambda setup: Errors(*self._accuracy(hints, setup)[:2]),
+        )
+        bound = bound_of(run.policy, facts)
+        spent = early.misses if early.model_misses is None else early.model_misses
+        return None if bound is None else float(bound - spent)

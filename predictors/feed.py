@@ -1,0 +1,53 @@
+"""The hints of a source that needs no look at the future, chunk by chunk."""
+
+from dataclasses import replace
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.errors import HintcacheError, warn
+from hintcache.c_shim.records import Accesses, Bytes
+from hintcache.c_shim.twins import Engine
+from hintcache.predictors.calling import Caller, start_predictor
+from hintcache.predictors.predictor import BuiltinPredictor
+from hintcache.predictors.registry import HintSource
+from hintcache.predictors.stored import StoredHints
+from hintcache.predictors.trace import TraceHints
+from hintcache.trace_readers.trace import Trace
+
+
+class _Column(Caller):
+    def predict(self, accesses: Accesses, hints: Bytes) -> None:
+        assert accesses.hint is not None
+        hints[:] = accesses.hint
+
+
+class _Stored(Caller):
+    def __init__(self, stored: StoredHints, trace: Trace) -> None:
+        super().__init__(stored.name)
+        self._bits, self._trace = stored.bits, trace
+
+    def predict(self, accesses: Accesses, hints: Bytes) -> None:
+        # Too few are reported at the end, when the right number is known.
+        bits = self._bits[self.done : self.done + len(hints)]
+        hints[: len(bits)], hints[len(bits) :] = bits, 0
+
+    def finish(self) -> None:
+        count = len(self._bits)
+        if count < self.done or (count > self.done and not self._trace.reached_limit):
+            raise HintcacheError(
+                f"{self.name}: it holds {count:,} hints, but {self._trace.name} has {self.done:,}"
+                " LLC accesses, and each needs one"
+            )
+
+
+def open_feed(source: HintSource, label: str, trace: Trace, cache: Cache, engine: Engine) -> Caller:
+    """Call the result with each chunk of the trace, and then its `finish`."""
+    if isinstance(source, StoredHints):
+        return _Stored(source, trace)
+    if isinstance(source, TraceHints):
+        if not trace.has_hints:
+            raise HintcacheError(f"{trace.name}: it has no hint column; choose other --hints")
+        return _Column(label)
+    if isinstance(source, BuiltinPredictor) and source.uses_pcs and not trace.has_pcs:
+        warn(f"{trace.name} has no PCs, and {label} predicts from them")
+    # One set of hints serves every seed.
+    return start_predictor(source, label, replace(cache, seed=0), engine)
