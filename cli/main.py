@@ -15,6 +15,7 @@ from hintcache.c_shim.errors import HintcacheError, HintcacheWarning, unknown
 COMMANDS = (
     "demo",
     "run",
+    "convert",
     "list",
 )
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

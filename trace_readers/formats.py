@@ -6,9 +6,11 @@ from hintcache.trace_readers.champsim import ChampSim, CloudSuite
 from hintcache.trace_readers.lackey import Lackey
 from hintcache.trace_readers.pages import Pages
 from hintcache.trace_readers.reader import HEAD, Reader
+from hintcache.trace_readers.stream import Stream
 from hintcache.trace_readers.table import Table
 
 READERS: tuple[type[Reader], ...] = (
+    Stream,
     ChampSim,
     CloudSuite,
     Lackey,

@@ -8,7 +8,7 @@ from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.records import Accesses
 from hintcache.trace_readers.byte_stream import ByteStream
 from hintcache.trace_readers.events import Events
-from hintcache.trace_readers.trace import Level, ReadOptions
+from hintcache.trace_readers.trace import Chunk, Level, ReadOptions
 
 HEAD = 1 << 20
 """How many bytes of a file decide its format and its layout."""
@@ -26,6 +26,8 @@ class Reader(ABC):
     splits_instructions = True
     """Whether an instruction's loads and stores may go on in the next batch."""
     cache: Cache | None = None
+    stored_instructions: int | None = None
+    """The instructions that the accesses stand for, if the file says so at its end."""
 
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         self.stream = stream
@@ -37,8 +39,9 @@ class Reader(ABC):
         """Whether a file is in this format, from its first `HEAD` bytes, decompressed."""
 
     @abstractmethod
-    def batches(self) -> Iterator[Events] | Iterator[Accesses]:
+    def batches(self) -> Iterator[Events] | Iterator[Accesses] | Iterator[Chunk]:
         """`Events` at the level "program", else `Accesses`, in batches of any length.
 
+        A format that marks its own warm-up gives `Chunk`s, of any length too.
         All that is good comes out before an error is raised.
         """

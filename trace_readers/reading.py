@@ -30,11 +30,13 @@ class ReaderTrace(Trace):
         self._stop = 2**65 if options.limit is None else options.warmup + options.limit
         self._position = 0
         """Instructions, or else accesses, read so far."""
+        self._marked = 0
+        """Accesses that the file itself marks as warm-up. The options count from their end."""
 
     def chunks(self) -> Iterator[Chunk]:
         pieces = self._filtered(self._filter) if self._filter else self._unfiltered()
         yield from (chunk for chunk in pieces if len(chunk.accesses))
-        if not self._position:
+        if not self._position + self._marked:
             raise self.reader.stream.error(f"it is empty: it has no accesses as {self.format}")
         self.ended_in_warmup = self._position <= self._options.warmup
         self.reached_limit = self._position >= self._stop
@@ -75,13 +77,20 @@ class ReaderTrace(Trace):
         return warmup - start, self._stop - start
 
     def _unfiltered(self) -> Iterator[Chunk]:
-        accesses: Accesses
-        for accesses in self._batches():
+        batch: Accesses | Chunk
+        for batch in self._batches():
+            accesses, marked = batch if isinstance(batch, Chunk) else (batch, False)
+            if marked:
+                self._marked += len(accesses)
+                yield from (Chunk(accesses[rows], True) for rows in spans(0, len(accesses)))
+                continue
             warm, stop = (min(max(end, 0), len(accesses)) for end in self._advance(len(accesses)))
             yield from (Chunk(accesses[rows], True) for rows in spans(0, warm))
             yield from (Chunk(accesses[rows], False) for rows in spans(warm, stop))
             if self._position >= self._stop:
                 return
+        if not self._options.warmup and self.instructions is None:
+            self.instructions = self.reader.stored_instructions
 
     def _filtered(self, caches: Filter) -> Iterator[Chunk]:
         warming = self._options.warmup > 0

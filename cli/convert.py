@@ -1,0 +1,58 @@
+"""`hintcache convert`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hintcache.cli.console import working
+from hintcache.cli.options import reading_options, seed_option, shape_options
+
+
+@click.command("convert")
+@click.argument("trace")
+@click.argument("out")
+@click.option(
+    "--hints",
+    metavar="SOURCE",
+    help="The hints to store, as in `hintcache run` [default: the trace's, if it has any].",
+)
+@click.option(
+    "--setup",
+    type=click.Choice(["discard", "phase"]),
+    default="discard",
+    help="Which truth the oracle gives: phase for mark_predict [default: discard].",
+)
+@seed_option
+@shape_options
+@reading_options
+def command(trace: str, out: str, hints: str | None, setup: Any, seed: int, **options: Any) -> None:
+    """Store the LLC accesses of a trace, with hints.
+
+    OUT is CSV if its name ends in .csv, and else a stream: binary records that also keep the
+    cache's shape and the warm-up. A further .xz, .gz, .bz2 or .zst compresses it.
+
+    \b
+    Examples:
+      hintcache convert trace.xz llc.hcs.zst --warmup 1M
+      hintcache convert trace.xz labelled.csv --hints oracle
+    """
+    from hintcache.c_shim.cache import whole_number
+    from hintcache.evaluation.convert import Labelling, convert
+    from hintcache.evaluation.functions import split_options
+    from hintcache.evaluation.plan import hints_recipe
+    from hintcache.trace_readers.opening import open_trace
+
+    reading, shape = split_options(options)  # type: ignore[arg-type]
+    seed = whole_number("seed", seed, 0)
+    path = "/dev/stdout" if out == "-" else out
+    with working(Path(trace).name) as progress, open_trace(trace, reading) as opened:
+        labelling = None if hints is None else Labelling(hints_recipe(hints), setup, seed)
+        done = convert(opened, path, shape.cache_for(opened), labelling, progress)
+    warmup = f" ({done.warmup:,} of them warm-up)" if done.warmup else ""
+    ones = (
+        "no hints" if done.ones is None else f"{done.ones / done.accesses:.1%} of the hints are 1"
+    )
+    summary = f"{out}: {done.accesses:,} accesses{warmup}; {ones}"
+    print(summary, file=sys.stderr if path == "/dev/stdout" else sys.stdout)

@@ -1,0 +1,110 @@
+"""Stores the LLC accesses of a trace, with hints, as a stream or as CSV."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.errors import warn
+from hintcache.c_shim.records import Setup
+from hintcache.evaluation.plan import Recipe
+from hintcache.evaluation.progress import Progress, quiet
+from hintcache.evaluation.study import Study
+from hintcache.evaluation.workload import load
+from hintcache.predictors.feed import open_feed
+from hintcache.predictors.oracle import Oracle
+from hintcache.predictors.registry import HintSource
+from hintcache.predictors.trace import TraceHints
+from hintcache.trace_readers.output import whole_file
+from hintcache.trace_readers.reading import ReaderTrace
+from hintcache.trace_readers.stream import SETUPS, Header, Stream, StreamWriter
+from hintcache.trace_readers.table_writer import TableWriter
+from hintcache.trace_readers.trace import Chunk, Trace
+
+
+class Labelling(NamedTuple):
+    """The hints to store. Only the oracle asks for a setup and a seed."""
+
+    source: Recipe[HintSource]
+    setup: Setup = "discard"
+    seed: int = 0
+
+
+class Converted(NamedTuple):
+    accesses: int
+    warmup: int
+    ones: int | None
+    """How many hints are 1, if there are hints."""
+
+
+def convert(
+    trace: ReaderTrace,
+    out: str,
+    cache: Cache,
+    labelling: Labelling | None = None,
+    progress: Progress = quiet,
+) -> Converted:
+    """Without a labelling the trace keeps its own hints. `out` is CSV if its name says so."""
+    header = Header(
+        cache,
+        has_pcs=trace.has_pcs,
+        has_hints=trace.has_hints or labelling is not None,
+        page_ids=trace.level == "pages",
+        setup=_setup(trace, labelling),
+    )
+    as_csv = ".csv" in [suffix.lower() for suffix in Path(out).suffixes[-2:]]
+    chunks = _labelled(trace, cache, labelling, progress) if labelling else trace.chunks()
+    warmup = ones = 0
+    with whole_file(out, [trace.name, labelling and labelling.source.label]) as file:
+        writer = (TableWriter if as_csv else StreamWriter)(file, header)
+        for accesses, early in chunks:
+            writer.write(accesses, early)
+            warmup += len(accesses) * early
+            ones += 0 if accesses.hint is None else int(np.count_nonzero(accesses.hint))
+            progress("converting", trace.progress())
+        if not writer.count:
+            raise trace.reader.stream.error("none of its accesses reaches the LLC")
+        writer.finish(trace.instructions)
+    if as_csv and (options := _lost_in_csv(cache, warmup)):
+        warn(f"{out}: CSV holds only the accesses; replay it with {options}")
+    return Converted(writer.count, warmup, ones if header.has_hints else None)
+
+
+def _setup(trace: ReaderTrace, labelling: Labelling | None) -> Setup | None:
+    if labelling is None or isinstance(labelling.source.sample, TraceHints):
+        return trace.reader.header.setup if isinstance(trace.reader, Stream) else None
+    if isinstance(labelling.source.sample, Oracle):
+        return labelling.setup
+    declared = getattr(labelling.source.sample, "setup", None)
+    return declared if declared in SETUPS else None
+
+
+def _labelled(
+    trace: Trace, cache: Cache, labelling: Labelling, progress: Progress
+) -> Iterator[Chunk]:
+    source = labelling.source
+    if isinstance(source.sample, Oracle):
+        workload = load(trace, progress)
+        progress("labelling", None)
+        accesses = replace(workload.accesses, hint=Study(workload, cache).hints(*labelling))
+        yield from (Chunk(accesses[span], warmup) for span, warmup in workload.spans())
+        return
+    feed = open_feed(source.fresh(), source.label, trace, cache, "native")
+    for accesses, warmup in trace.chunks():
+        yield Chunk(replace(accesses, hint=feed(accesses)), warmup)
+    feed.finish()
+
+
+def _lost_in_csv(cache: Cache, warmup: int) -> str:
+    """The options of `hintcache run` that make up for it."""
+    usual = Cache()
+    options = {
+        "--sets": cache.sets != usual.sets and cache.sets,
+        "--ways": cache.ways != usual.ways and cache.ways,
+        "--line-size": cache.line_size != usual.line_size and cache.line_size,
+        "--warmup": warmup,
+    }
+    return " ".join(f"{name} {value}" for name, value in options.items() if value)
