@@ -32,6 +32,7 @@ def check_baseline(baseline: Baseline) -> None:
     pages = trace.level == "pages"
     size = f"{lines:,} pages" if pages else format_size(lines * cache.line_size)
     advice = f"use a longer trace or a smaller {'--ways' if pages else '--size'}"
+    trace.warn_about_sets(cache)
     if trace.ended_in_warmup:
         warn(f"{trace.name} ends inside the warm-up, so nothing is counted")
     elif not lru.contests and baseline.filled:

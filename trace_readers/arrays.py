@@ -13,7 +13,8 @@ from hintcache.trace_readers.columns import HINT_WORDS, find_columns, kind_words
 from hintcache.trace_readers.reader import Reader
 from hintcache.trace_readers.trace import ReadOptions
 
-LARGEST = {"pc": 2**64 - 1, "address": 2**64 - 1, "kind": max(Kind), "cpu": 255, "hint": 1}
+WIDE = ("pc", "address", "page")
+LARGEST = dict.fromkeys(WIDE, 2**64 - 1) | {"kind": max(Kind), "cpu": 255, "hint": 1}
 
 
 def plain_accesses(address: Words) -> Accesses:
@@ -59,7 +60,7 @@ def _bad_value(column: str, index: int, value: object) -> HintcacheError:
 
 def checked_column(column: str, values: Any, first: int = 0) -> NDArray[Any]:
     """A column in its own type, not copied if it has that already. `first` is its first index."""
-    array, wide = as_array(values), column in ("pc", "address")
+    array, wide = as_array(values), column in WIDE
     if array.ndim != 1:
         raise HintcacheError(f"{column} must have one dimension, not the shape {array.shape}")
     if np.ma.is_masked(values) if type(values).__name__ == "MaskedArray" else False:
@@ -91,13 +92,15 @@ def named_columns(source: Any) -> dict[str, Any]:
     else:
         return {"address": source}
     places = find_columns([str(name) for name in names])
-    if "address" not in places:
+    if "address" not in places and "page" not in places:
         raise HintcacheError(f"no column is named address; there are {names[:12]}")
     return {column: source[names[place]] for column, place in places.items()}
 
 
 def checked_accesses(columns: Mapping[str, Any], first: int = 0) -> Accesses:
     checked = {name: checked_column(name, values, first) for name, values in columns.items()}
+    if "page" in checked:
+        checked["address"] = checked.pop("page")
     count = len(checked["address"])
     for name, values in checked.items():
         if len(values) != count:
@@ -119,7 +122,7 @@ class Arrays(Reader):
             self._accesses = checked_accesses(columns)
         except HintcacheError as error:
             raise self.stream.error(str(error)) from None
-        self.level = "pages" if options.format == "pages" else "llc"
+        self.level = "pages" if options.format == "pages" or "page" in columns else "llc"
         pcs = self._accesses.pc
         self.has_pcs = "pc" in columns and bool(pcs[:1024].any() or pcs.any())
         self.has_hints = "hint" in columns

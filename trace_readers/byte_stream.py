@@ -6,9 +6,12 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from io import FileIO
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from hintcache.c_shim.errors import HintcacheError
+
+if TYPE_CHECKING:
+    from hintcache.trace_readers.xz_blocks import XzBlocks
 
 BLOCK = 1 << 18
 """Bytes read or decompressed at a time: few enough to stay in the processor's cache."""
@@ -31,6 +34,10 @@ class ByteStream:
         self.resources = ExitStack()
         self.failure: HintcacheError | None = None
         """An error met while looking ahead. It is raised when reading gets that far."""
+        self.xz_blocks: XzBlocks | None = None
+        """The same content in pieces that can be decompressed side by side."""
+        self.parts: dict[str, ByteStream] = {}
+        """The arrays of an `.npz` file, by name."""
         self._blocks = blocks
         self._ahead: deque[bytes] = deque()
 
@@ -51,7 +58,9 @@ class ByteStream:
         """The next `size` bytes, or all that are left, without consuming them."""
         held = sum(map(len, self._ahead))
         try:
-            while held < size and (block := next(self._blocks, None)) is not None:
+            while (
+                held < size and not self.failure and (block := next(self._blocks, None)) is not None
+            ):
                 self._ahead.append(block)
                 held += len(block)
         except HintcacheError as error:
@@ -83,22 +92,36 @@ class ByteStream:
             size -= len(block)
         return b"".join(parts)
 
-    def records(self, size: int) -> Iterator[memoryview]:
-        """Runs of whole records of `size` bytes."""
-        count = 0
+    def take(self, size: int, what: str) -> Iterator[bytes]:
+        """The next `size` bytes, which are `what`, in blocks."""
+        while size > 0:
+            if not (block := self.block()):
+                raise self.damaged(f"{what} is truncated (cut short)")
+            if len(block) > size:
+                self.unread(block[size:])
+            yield block[:size]
+            size -= len(block)
+
+    def records(self, size: int, first: int = 0) -> Iterator[memoryview]:
+        """Runs of whole records of `size` bytes. `first` records came before this stream."""
+        count, partial = first, b""
         for block in self:
-            whole, rest = divmod(len(block), size)
-            if whole:
-                yield memoryview(block)[: whole * size]
-                count += whole
-            if rest:
-                record = block[-rest:] + self.read(size - rest)
-                if len(record) < size:
-                    raise self.damaged(
-                        f"record {count + 1} is truncated: it has {len(record)} of {size} bytes"
-                    )
-                yield memoryview(record)
+            view = memoryview(block)
+            if partial:
+                partial, view = partial + view[: size - len(partial)], view[size - len(partial) :]
+                if len(partial) < size:
+                    continue
+                yield memoryview(partial)
                 count += 1
+            if whole := len(view) // size:
+                yield view[: whole * size]
+                count += whole
+            partial = bytes(view[whole * size :])
+        if partial:
+            raise self.damaged(
+                f"record {count + 1} is truncated (cut short): it has {len(partial)} of "
+                f"{size} bytes"
+            )
 
     def close(self) -> None:
         self.resources.close()
@@ -134,4 +157,7 @@ def open_bytes(path: str | os.PathLike[str]) -> ByteStream:
         raise HintcacheError(f"{name}: no such file") from None
     except OSError as error:
         raise HintcacheError(f"{name}: cannot open it: {error.strerror}") from None
+    if file.isatty():
+        file.close()
+        raise HintcacheError(f"{name}: it is a terminal; pipe a trace in, or name a file")
     return file_stream(name, file)

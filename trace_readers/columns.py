@@ -7,26 +7,29 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Kind
 
 NAMES = {
-    "pc": "pc ip rip eip programcounter instructionpointer instrpointer instructionaddress "
-    "instraddr instaddr iaddr loadpc loadip pcaddress pcaddr",
-    "address": "address addr addresses fulladdr fulladdress byteaddress memoryaddress memaddress "
-    "memaddr dataaddress dataaddr loadaddress loadaddr effectiveaddress ea paddr pa physaddr "
-    "physicaladdress paddress vaddr va virtaddr virtualaddress vaddress",
-    "kind": "kind type accesstype accesskind requesttype reqtype op optype operation rw readwrite",
+    "pc": "pc pcs ip ips rip eip programcounter instructionpointer instrpointer "
+    "instructionaddress instraddr instaddr iaddr loadpc loadip pcaddress pcaddr",
+    "address": "address addr addresses addrs fulladdr fulladdress byteaddress memoryaddress "
+    "memaddress memaddr dataaddress dataaddr loadaddress loadaddr effectiveaddress ea paddr "
+    "pa physaddr physicaladdress paddress vaddr va virtaddr virtualaddress vaddress "
+    "lineaddress lineaddr blockaddress blockaddr cachelineaddress",
+    "kind": "kind kinds type types accesstype accesskind requesttype reqtype op optype "
+    "operation rw readwrite iswrite isstore",
     "cpu": "cpu core cpuid coreid",
-    "hint": "hint hints hintbit prediction",
+    "hint": "hint hints hintbit prediction predictions",
+    "page": "page pages pageid pagenumber objid objectid key item itemid lbn",
 }
 """For each column, its names, the most fitting first, in lower case and without separators."""
 
 KINDS = {
-    Kind.LOAD: "load 0 read r rd l ld ifetch fetch",
-    Kind.RFO: "rfo 1 store w wr s st",
+    Kind.LOAD: "load 0 read r rd l ld i ifetch fetch",
+    Kind.RFO: "rfo 1 store write w wr s st",
     Kind.PREFETCH: "prefetch 2 pf pref p",
     Kind.WRITEBACK: "writeback 3 wb write_back",
     Kind.TRANSLATION: "translation 4",
 }
 KIND_WORDS = {word: int(kind) for kind, words in KINDS.items() for word in words.split()}
-HINT_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1, "0.0": 0, "1.0": 1}
+HINT_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1, "0.0": 0, "1.0": 1, "no": 0, "yes": 1}
 
 
 def kind_words(seen: set[str]) -> dict[str, int]:
@@ -43,11 +46,13 @@ def _plain(name: str) -> str:
 
 
 def find_columns(names: Sequence[str]) -> dict[str, int]:
-    """Where each of the known columns stands among `names`."""
+    """Where each of the known columns stands among `names`. An address outranks a page."""
     plain, places = [_plain(name) for name in names], {}
     for column, known in NAMES.items():
         if name := next((name for name in known.split() if name in plain), None):
             if plain.count(name) > 1:
                 raise HintcacheError(f"two columns are named {names[plain.index(name)]!r}")
             places[column] = plain.index(name)
+    if "address" in places:
+        places.pop("page", None)
     return places

@@ -17,8 +17,8 @@ _ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 class _Inflater:
     """zlib behind the interface that the other three decompressors share."""
 
-    def __init__(self, zlib: Any) -> None:
-        self._zlib = zlib.decompressobj(16 + zlib.MAX_WBITS)
+    def __init__(self, zlib: Any, raw: bool = False) -> None:
+        self._zlib = zlib.decompressobj(-zlib.MAX_WBITS if raw else 16 + zlib.MAX_WBITS)
         self.needs_input, self.eof, self.unused_data = True, False, b""
 
     def decompress(self, data: bytes, max_length: int) -> bytes:
@@ -80,34 +80,45 @@ COMPRESSIONS = (
 )
 
 
-def _member(stream: ByteStream, compression: Compression) -> Iterator[bytes]:
+XZ = COMPRESSIONS[0]
+DEFLATE = COMPRESSIONS[1]._replace(name="zip", decompressor=lambda zlib: _Inflater(zlib, raw=True))
+
+
+def next_block(
+    stream: ByteStream, compression: Compression, decompressor: Any, data: bytes
+) -> bytes:
+    """One step of a decompressor, with its errors put in our words."""
+    try:
+        block: bytes = decompressor.decompress(data, BLOCK)
+    except Exception as error:  # each library has its own class
+        if "memory" in str(error).lower():
+            raise stream.error(
+                f"the {compression.name} data needs more memory to decompress than the limit "
+                f"of {MAX_WINDOW >> 30} GiB"
+            ) from None
+        raise stream.error(f"the {compression.name} data is corrupt ({error})") from None
+    return block
+
+
+def member(stream: ByteStream, compression: Compression) -> Iterator[bytes]:
     """One of the compressed streams that a file may hold end to end."""
     decompressor = compression.decompressor(import_module(compression.module))
     while not decompressor.eof:
         data = b""
         if decompressor.needs_input and not (data := stream.block()):
             raise stream.damaged(f"the {compression.name} data is truncated (cut short)")
-        try:
-            block = decompressor.decompress(data, BLOCK)
-        except Exception as error:  # each library has its own class
-            if "memory" in str(error).lower():
-                raise stream.error(
-                    f"the {compression.name} data needs more memory to decompress than the limit "
-                    f"of {MAX_WINDOW >> 30} GiB"
-                ) from None
-            raise stream.error(f"the {compression.name} data is corrupt ({error})") from None
-        yield block
+        yield next_block(stream, compression, decompressor, data)
     stream.unread(decompressor.unused_data)
 
 
 def decompress(stream: ByteStream, compression: Compression) -> Iterator[bytes]:
     while True:
-        yield from _member(stream, compression)
+        yield from member(stream, compression)
         # Zeros may pad a stream.
         if not (following := next(filter(None, (block.lstrip(b"\0") for block in stream)), b"")):
             return
         stream.unread(following)
         if not compression.starts(stream.peek(16)):
-            raise stream.damaged(
+            raise stream.failure or stream.damaged(
                 f"the {compression.name} data is corrupt or truncated: other bytes follow its end"
             )

@@ -14,6 +14,8 @@ typedef struct {
     uint8_t kind;
 } hc_event;
 
+enum { HC_MOST_EVENTS = 9 }; // from one line or record of any format
+
 // A batch that a parser fills.
 typedef struct {
     hc_event *rows;

@@ -1,12 +1,14 @@
 """What a program does before any cache sees it, and the buffers that the C parsers fill."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hintcache.c_shim.native import ffi, pointer
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.native import ffi, lib, pointer
 from hintcache.c_shim.records import CHUNK, Accesses
 
 LOAD, STORE, FETCH = range(3)
@@ -25,6 +27,11 @@ class Events:
     """How many instructions begin in this batch. The last one may go on in the next batch."""
 
 
+def is_full(out: Any) -> bool:
+    """Whether a parser may have stopped for want of room in an `hc_events` or `hc_columns`."""
+    return bool(out.capacity - out.count < lib.HC_MOST_EVENTS)
+
+
 class EventBuffer:
     """Room for events; `out` is its `hc_events`."""
 
@@ -33,6 +40,12 @@ class EventBuffer:
         self.out: Any = ffi.new(
             "hc_events *", {"rows": ffi.from_buffer("hc_event[]", self._rows), "capacity": capacity}
         )
+
+    def parse(self, parser: Any, records: memoryview, size: int, state: Any) -> int:
+        """Calls the C parser of a binary format, and returns how many records it took."""
+        # Released at once: CPython can crash on a cycle of garbage with a view still exported.
+        with ffi.from_buffer("uint8_t[]", records) as data:
+            return int(parser(data, len(records) // size, self.out, state))
 
     def take(self) -> Events:
         """Hands over what has been written, and starts again."""
@@ -56,3 +69,16 @@ class AccessBuffer:
         pc, address, kind, cpu, hint = (column[: self.out.count].copy() for column in self._columns)
         self.out.count = 0
         return Accesses(pc, address, kind, cpu, hint if self._hints else None)
+
+
+Batch = TypeVar("Batch")
+
+
+def flushed(batches: Iterator[Batch], rest: Callable[[], Batch]) -> Iterator[Batch]:
+    """`batches` and then what is left in their buffer, also before an error."""
+    try:
+        yield from batches
+    except HintcacheError:
+        yield rest()
+        raise
+    yield rest()

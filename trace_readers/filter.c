@@ -17,7 +17,7 @@ typedef struct {
 struct hc_filter {
     level levels[LEVELS];
     uint32_t line_shift;
-    bool fetched;
+    bool scatters, fetched;
     uint64_t fetched_line;
 };
 
@@ -77,7 +77,7 @@ static void emit(const hc_filter *filter, hc_columns *out, uint64_t pc, uint64_t
 static void request_l2(hc_filter *filter, hc_columns *out, uint64_t pc, uint64_t virtual_line,
                        uint8_t kind) {
     level *l2 = &filter->levels[L2];
-    uint64_t line = scatter(virtual_line, filter->line_shift);
+    uint64_t line = filter->scatters ? scatter(virtual_line, filter->line_shift) : virtual_line;
     bool writeback = kind == HC_WRITEBACK;
     bool write = writeback || (kind == HC_RFO && !filter->levels[L1D].geometry.ways);
     outcome result = visit(l2, l2->geometry.ways, line, write, !writeback);
@@ -139,6 +139,7 @@ hc_filter *hc_filter_new(hc_arena *arena, const hc_geometry *levels) {
         cache->geometry = levels[index];
         if (!cache->geometry.ways)
             continue;
+        filter->scatters = true;
         hc_tags_init(&cache->tags, arena, cache->geometry);
         hc_recency_init(&cache->order, arena, cache->geometry);
         cache->dirty = hc_alloc(arena, hc_lines(cache->geometry), sizeof(bool));
@@ -146,8 +147,9 @@ hc_filter *hc_filter_new(hc_arena *arena, const hc_geometry *levels) {
     return hc_arena_failed(arena) ? NULL : filter;
 }
 
-void hc_filter_unscatter(uint64_t *addresses, size_t count, uint32_t line_shift) {
-    for (size_t index = 0; index < count; index++) {
+void hc_filter_unscatter(const hc_filter *filter, uint64_t *addresses, size_t count) {
+    uint32_t line_shift = filter->line_shift;
+    for (size_t index = 0; filter->scatters && index < count; index++) {
         uint64_t address = addresses[index] >> line_shift << line_shift;
         uint64_t offset = addresses[index] - address;
         for (int round = ROUNDS; round--;)

@@ -26,15 +26,17 @@ def _level(option: str, shape: str, options: ReadOptions) -> tuple[int, int, int
         raise HintcacheError(f"--{option} {shape}: {error}") from None
 
 
+def levels(options: ReadOptions) -> list[tuple[int, int, int]]:
+    """An `hc_geometry` for each of the L1I, the L1D and the L2."""
+    return [_level(name, getattr(options, name), options) for name in ("l1i", "l1d", "l2")]
+
+
 class Filter:
     """Write-back LRU caches, with pages scattered over memory as an allocator would."""
 
     def __init__(self, options: ReadOptions) -> None:
-        shapes = {"l1i": options.l1i, "l1d": options.l1d, "l2": options.l2}
-        levels = [_level(option, shape, options) for option, shape in shapes.items()]
-        self._line_shift = options.line_shift
         self._arena = new_arena()
-        self._filter = allocated(lib.hc_filter_new(self._arena, levels))
+        self._filter = allocated(lib.hc_filter_new(self._arena, levels(options)))
         self._buffer = AccessBuffer()
 
     def feed(self, events: NDArray[np.void]) -> Iterator[Accesses]:
@@ -54,5 +56,5 @@ class Filter:
     def virtual(self, addresses: Words) -> Words:
         """Undoes the scattering of pages."""
         result = np.array(addresses, np.uint64, order="C")
-        lib.hc_filter_unscatter(pointer(result), result.size, self._line_shift)
+        lib.hc_filter_unscatter(self._filter, pointer(result), result.size)
         return result

@@ -1,35 +1,65 @@
 """The table of formats, and the choice of one by a file's content."""
 
+import re
+
 from hintcache.c_shim.errors import unknown
 from hintcache.trace_readers.byte_stream import ByteStream
-from hintcache.trace_readers.champsim import ChampSim, CloudSuite
+from hintcache.trace_readers.champsim import ChampSim, CloudSuite, record_size
+from hintcache.trace_readers.dinero import Din, ExtendedDin
+from hintcache.trace_readers.drmemtrace import DrMemtrace
 from hintcache.trace_readers.lackey import Lackey
-from hintcache.trace_readers.pages import Pages
+from hintcache.trace_readers.mldpc import MlDpc
+from hintcache.trace_readers.numpy_files import Npy, Npz
+from hintcache.trace_readers.oracle_general import OracleGeneral
+from hintcache.trace_readers.pages import Pages, PageTable
+from hintcache.trace_readers.pinatrace import Pinatrace
 from hintcache.trace_readers.reader import HEAD, Reader
 from hintcache.trace_readers.stream import Stream
-from hintcache.trace_readers.table import Table
+from hintcache.trace_readers.table import BareTable, Table
+from hintcache.trace_readers.text_encoding import is_text
 
 READERS: tuple[type[Reader], ...] = (
     Stream,
+    Npy,
+    Npz,
+    DrMemtrace,
+    OracleGeneral,
     ChampSim,
     CloudSuite,
-    Lackey,
     Table,
+    PageTable,
+    Lackey,
+    MlDpc,
+    Din,
+    ExtendedDin,
+    Pinatrace,
+    BareTable,
     Pages,
 )
 """The first that recognises a file reads it, so those with a magic number stand first."""
 
 
 def named_reader(name: str) -> type[Reader]:
-    readers = {reader.format: reader for reader in READERS}
-    if reader := readers.get(name.lower().replace("-", "_")):
-        return reader
-    raise unknown("format", name, readers)
-
-
-def detected_reader(stream: ByteStream) -> type[Reader]:
-    head = stream.peek(HEAD)
+    """Case, `-` and `_` do not matter."""
     for reader in READERS:
-        if reader.recognises(head):
+        if reader.format.replace("_", "") == re.sub("[-_]", "", name.lower()):
             return reader
-    raise stream.failure or stream.error("it is not a trace in any known format")
+    raise unknown("format", name, {reader.format for reader in READERS})
+
+
+def choose_reader(stream: ByteStream, named: type[Reader] | None) -> type[Reader]:
+    head = stream.peek(HEAD)
+    if named and named.format == "pages":
+        # Any list of numbers can be one of pages.
+        return next((reader for reader in (Npy, Npz) if reader.recognises(head)), named)
+    if reader := named or next((reader for reader in READERS if reader.recognises(head)), None):
+        return reader
+    if is_text(head):
+        raise stream.error("it is empty: it has nothing but comments")
+    if ".raw" in stream.name:
+        raise stream.error(
+            "it is in no known format; a raw drmemtrace file needs drraw2trace first"
+        )
+    size = record_size(head) if len(head) >= 4096 else None
+    clue = f"; it seems to have records of {size} bytes" if size else ""
+    raise stream.error(f"it is binary data in no known format, from record 1 on{clue}")

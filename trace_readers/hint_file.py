@@ -1,20 +1,107 @@
 """Files of hints: one bit for each access of the LLC."""
 
-import io
 import os
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 import numpy as np
 
+from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Bytes
 from hintcache.trace_readers.arrays import checked_column
-from hintcache.trace_readers.byte_stream import open_bytes
+from hintcache.trace_readers.byte_stream import ByteStream, open_bytes
+from hintcache.trace_readers.columns import HINT_WORDS, find_columns
+from hintcache.trace_readers.layout import Layout, bare_table, header_layout, rows_from, split
+from hintcache.trace_readers.not_traces import refuse_known_mistakes
+from hintcache.trace_readers.numpy_files import MAGIC, StoredArray
+from hintcache.trace_readers.reader import HEAD
+from hintcache.trace_readers.table import Table, naming, read_word
+from hintcache.trace_readers.text import LineError, decoded, is_comment, sample
+from hintcache.trace_readers.text_encoding import is_text
+from hintcache.trace_readers.trace import ReadOptions
 from hintcache.trace_readers.unwrapping import unwrap
+
+SEPARATORS = r"[\s,;\[\]]+"
+LIST = re.compile(rf"\[|[01]{{3}}|((0|1|true|false)(\.0)?{SEPARATORS}){{2}}\w", re.IGNORECASE)
+"""The start of hints that run on along a line."""
+
+
+class _HintColumn(Table):
+    """The column named hint, or the only column, which row numbers may precede."""
+
+    format = "hint"
+
+    def find_layout(self, lines: Sequence[str]) -> Layout:
+        if layout := header_layout(lines, "hint"):
+            places = {"hint": layout.places["hint"]}
+            return Layout(
+                layout.delimiter, layout.width, places, layout.header, layout.lines_before
+            )
+        delimiter, start = bare_table(lines)
+        start += lines[start] == ",0"  # the header that pandas gives an unnamed column
+        rows = [split(line, delimiter) for line in rows_from(lines, start)]
+        width = len(rows[0]) if rows else 1
+        numbered = [row[0] for row in rows[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+        if width > 1 + numbered:
+            raise HintcacheError(f"it has {width} columns, and none is named hint")
+        return Layout(delimiter, width, {"hint": width - 1}, [], start)
+
+
+def _from_array(stream: ByteStream) -> Iterator[Bytes]:
+    array, count = StoredArray(stream), 0
+    with naming(stream):
+        fields = array.dtype.names or ()
+        if len(array.shape) > 1 or (fields and "hint" not in find_columns(fields)):
+            raise HintcacheError(f"it is not a list of hints, but {array.shape} of {array.dtype}")
+    for rows in array.chunks():
+        with naming(stream):
+            hints = rows[fields[find_columns(fields)["hint"]]] if fields else rows
+            yield checked_column("hint", hints, count)
+        count += len(rows)
+
+
+def _hint_array(stream: ByteStream) -> ByteStream:
+    parts = list(stream.parts.values())
+    with naming(stream):
+        places = find_columns(list(stream.parts))
+    if "hint" not in places and len(parts) > 1:
+        raise stream.error(f"none of its arrays ({', '.join(stream.parts)}) is named hint")
+    return parts[places.get("hint", 0)]
+
+
+def _from_list(stream: ByteStream) -> Iterator[Bytes]:
+    """Hints side by side, such as `0110` or `[0, 1, 1, 0]`. Such a line may be of any length."""
+    runs_on = bool(re.match("[01]{3}", sample(stream.peek(HEAD))[0]))
+    for number, line in enumerate(map(decoded, b"".join(stream).split(b"\n")), 1):
+        if is_comment(line):
+            continue
+        words = "".join(line.split()) if runs_on else re.sub(SEPARATORS, " ", line).split()
+        try:
+            values = {word: read_word("hint", word, HINT_WORDS) for word in dict.fromkeys(words)}
+        except LineError as error:
+            raise stream.error(f"line {number}: {error}") from None
+        yield np.fromiter(map(values.__getitem__, words), np.uint8, len(words))
+
+
+def _pieces(stream: ByteStream) -> Iterator[Bytes]:
+    head = stream.peek(HEAD)
+    if stream.parts or head.startswith(MAGIC):
+        return _from_array(_hint_array(stream) if stream.parts else stream)
+    if (lines := sample(head)) and LIST.match(lines[0]):
+        return _from_list(stream)
+    refuse_known_mistakes(stream)
+    if not is_text(head):
+        raise stream.error("it is not a file of hints: neither a text nor an .npy file")
+    if not lines:
+        return iter(())
+    return (accesses.hint for accesses in _HintColumn(stream, ReadOptions()).batches())
 
 
 def read_hints(path: str | os.PathLike[str]) -> Bytes:
-    """The hints in a `.npy` file or a text."""
+    """The hints in a text or in an `.npy` or `.npz` file, compressed or not."""
     with closing(open_bytes(path)) as stream:
-        data = b"".join(unwrap(stream))
-    values = np.load(io.BytesIO(data)) if data.startswith(b"\x93NUMPY") else data.split()
-    return checked_column("hint", values)
+        hints = np.concatenate([np.zeros(0, np.uint8), *_pieces(unwrap(stream))])
+    if not len(hints):
+        raise stream.error("it is empty: it has no hints")
+    return hints

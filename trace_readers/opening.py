@@ -6,10 +6,13 @@ from typing import Any, Protocol, TypeAlias
 
 from numpy.typing import NDArray
 
+from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Accesses
 from hintcache.trace_readers.arrays import Arrays
-from hintcache.trace_readers.byte_stream import ByteStream, open_bytes
-from hintcache.trace_readers.formats import detected_reader, named_reader
+from hintcache.trace_readers.byte_stream import ByteStream, DamagedError, open_bytes
+from hintcache.trace_readers.formats import choose_reader, named_reader
+from hintcache.trace_readers.not_traces import refuse_known_mistakes
+from hintcache.trace_readers.reader import HEAD, Reader
 from hintcache.trace_readers.reading import ReaderTrace
 from hintcache.trace_readers.trace import ReadOptions
 from hintcache.trace_readers.unwrapping import unwrap
@@ -32,12 +35,24 @@ Source: TypeAlias = (
 DEFAULTS = ReadOptions()
 
 
+def _new_reader(stream: ByteStream, named: type[Reader] | None, options: ReadOptions) -> Reader:
+    stream.peek(HEAD)
+    if stream.failure and not isinstance(stream.failure, DamagedError):
+        raise stream.failure
+    try:
+        refuse_known_mistakes(stream)
+        return choose_reader(stream, named)(stream, options)
+    except HintcacheError as error:
+        # A file that is cut short may look like anything.
+        raise stream.failure or error from None
+
+
 def open_stream(stream: ByteStream, options: ReadOptions = DEFAULTS) -> ReaderTrace:
     """The trace in a stream of bytes, which it then owns."""
     try:
         named = named_reader(options.format) if options.format else None
         stream = unwrap(stream)
-        return ReaderTrace((named or detected_reader(stream))(stream, options))
+        return ReaderTrace(_new_reader(stream, named, options))
     except BaseException:
         stream.close()
         raise

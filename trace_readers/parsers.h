@@ -23,7 +23,7 @@ enum {
     HC_COLUMN_HINT
 };
 enum { HC_DECIMAL, HC_HEX, HC_PREFIXED_HEX };
-enum { HC_MAX_COLUMNS = 1024, HC_MAX_WORDS = 64, HC_WORD_SIZE = 16 };
+enum { HC_MAX_COLUMNS = 1024, HC_MAX_WORDS = 96, HC_WORD_SIZE = 16 };
 
 // A way to write a kind or a hint, in lower case and padded with zeros.
 typedef struct {
@@ -40,11 +40,40 @@ typedef struct {
 
 void hc_parse_table(hc_text *text, hc_columns *out, const hc_table *table);
 void hc_parse_lackey(hc_text *text, hc_events *out);
+void hc_parse_dinero(hc_text *text, hc_events *out, bool extended);
+void hc_parse_pinatrace(hc_text *text, hc_events *out, bool has_pcs, uint8_t notation);
+void hc_parse_mldpc(hc_text *text, hc_columns *out);
+void hc_parse_pages(hc_text *text, hc_columns *out);
+
+// The latest line in each set of an L1. Another access to it hits and changes nothing, unless it
+// is the first store, so a parser may leave it out.
+enum { HC_RECENT_SETS = 64 };
+typedef struct {
+    bool enabled;
+    uint32_t mask; // lines that differ under it are in different sets
+    uint64_t lines[HC_RECENT_SETS];
+    uint8_t states[HC_RECENT_SETS]; // 0 for no line, 1 for one that was read, 2 written
+} hc_recent;
+
+typedef struct {
+    bool cloudsuite;
+    uint32_t line_shift;
+    uint64_t least_pc, most_pc; // the parser stops at a record outside them
+    hc_recent code, data;
+} hc_champsim;
 
 // Returns how many records it took. Of the instructions in a row that share a line, only the
 // first gets a fetch: the filter would drop the others.
-size_t hc_parse_champsim(const uint8_t *records, size_t count, bool cloudsuite, uint32_t line_shift,
-                         hc_events *out);
+size_t hc_parse_champsim(const uint8_t *records, size_t count, hc_events *out, hc_champsim *state);
+
+typedef struct {
+    uint32_t entry_size; // 12, or 8 from a 32-bit program
+    uint64_t next_pc;    // where a bundle of instructions starts
+} hc_drmemtrace;
+
+// Returns how many entries it took.
+size_t hc_parse_drmemtrace(const uint8_t *entries, size_t count, hc_events *out,
+                           hc_drmemtrace *state);
 // cffi }
 
 #endif

@@ -28,6 +28,10 @@ class Reader(ABC):
     cache: Cache | None = None
     stored_instructions: int | None = None
     """The instructions that the accesses stand for, if the file says so at its end."""
+    thinned = False
+    """Whether events may be left out that hit in an L1 and change nothing there."""
+    layout: str | None = None
+    """How the file was understood, where there was a choice."""
 
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         self.stream = stream

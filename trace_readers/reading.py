@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.errors import HintcacheError, warn
 from hintcache.c_shim.records import Accesses, Words, spans
 from hintcache.trace_readers.byte_stream import DamagedError
 from hintcache.trace_readers.events import Events
-from hintcache.trace_readers.filter import Filter
+from hintcache.trace_readers.filter import Filter, levels
 from hintcache.trace_readers.reader import Reader
-from hintcache.trace_readers.trace import Chunk, Trace
+from hintcache.trace_readers.spread import Spread
+from hintcache.trace_readers.trace import Chunk, ReadOptions, Trace
 
 
 class ReaderTrace(Trace):
@@ -26,20 +28,35 @@ class ReaderTrace(Trace):
         self.has_pcs, self.has_hints, self.cache = reader.has_pcs, reader.has_hints, reader.cache
         self.instructions = 0 if reader.has_instructions else None
         self._options = options = reader.options
+        stated = self.cache if options.line_size is None else None
+        self.line_shift = 0 if self.level == "pages" else (stated or options).line_shift
         self._filter = Filter(options) if self.level == "program" else None
         self._stop = 2**65 if options.limit is None else options.warmup + options.limit
         self._position = 0
         """Instructions, or else accesses, read so far."""
         self._marked = 0
         """Accesses that the file itself marks as warm-up. The options count from their end."""
+        self._spread = Spread(self.name)
+        if not self._filter and levels(options) != levels(ReadOptions(line_size=options.line_size)):
+            warn(
+                f"{self.name}: --l1i, --l1d and --l2 have no effect: only a program's accesses go "
+                f"through those caches, and {self.format} does not hold such"
+            )
 
     def chunks(self) -> Iterator[Chunk]:
+        self.reader.thinned = self.on_events is None
         pieces = self._filtered(self._filter) if self._filter else self._unfiltered()
         yield from (chunk for chunk in pieces if len(chunk.accesses))
         if not self._position + self._marked:
-            raise self.reader.stream.error(f"it is empty: it has no accesses as {self.format}")
+            raise self.reader.stream.error(
+                f"it is empty: read as {self.format}, it has no accesses"
+            )
         self.ended_in_warmup = self._position <= self._options.warmup
         self.reached_limit = self._position >= self._stop
+        self._spread.warn_about_lines(1 << self.line_shift)
+
+    def warn_about_sets(self, cache: Cache) -> None:
+        self._spread.warn_about_sets(cache)
 
     def progress(self) -> float | None:
         shares = [self.reader.stream.progress()]
@@ -85,6 +102,8 @@ class ReaderTrace(Trace):
                 yield from (Chunk(accesses[rows], True) for rows in spans(0, len(accesses)))
                 continue
             warm, stop = (min(max(end, 0), len(accesses)) for end in self._advance(len(accesses)))
+            if self.level == "llc":
+                self._spread.add(accesses.address[:stop])
             yield from (Chunk(accesses[rows], True) for rows in spans(0, warm))
             yield from (Chunk(accesses[rows], False) for rows in spans(warm, stop))
             if self._position >= self._stop:

@@ -7,16 +7,6 @@ HC_INLINE void take_padding(hc_cursor *at, uint8_t delimiter) {
         ++*at;
 }
 
-HC_INLINE bool take_number(hc_cursor *at, uint8_t notation, uint64_t *value) {
-    if (notation == HC_DECIMAL)
-        return hc_take_decimal(at, value);
-    hc_cursor start = *at;
-    if (!hc_take_hex(at, value))
-        return false;
-    // Among numbers with 0x, one without is taken only if both bases agree on it.
-    return notation == HC_HEX || *value < 10 || (start[1] | 0x20) == 'x';
-}
-
 HC_INLINE bool take_word(hc_cursor *at, const hc_table *table, uint8_t role, uint64_t *value) {
     uint64_t halves[2] = {0, 0};
     for (unsigned length = 0; **at >= '.' && **at != ';' && **at != '|'; length++, ++*at) {
@@ -58,7 +48,7 @@ HC_INLINE bool take_cell(hc_cursor *at, const hc_table *table, uint32_t column, 
     bool taken = role == HC_COLUMN_OTHER ? skip_cell(at, delimiter, quote)
                  : role == HC_COLUMN_KIND || role == HC_COLUMN_HINT
                      ? take_word(at, table, role, value)
-                     : take_number(at, table->notations[column], value);
+                     : hc_take_number(at, table->notations[column], value);
     if (HC_UNLIKELY(quote)) {
         take_padding(at, delimiter);
         return taken && hc_take(at, quote);

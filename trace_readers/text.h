@@ -83,6 +83,21 @@ HC_INLINE bool hc_take_decimal(hc_cursor *at, uint64_t *value) {
     return end != start;
 }
 
+HC_INLINE bool hc_take_number(hc_cursor *at, uint8_t notation, uint64_t *value) {
+    if (notation == HC_DECIMAL)
+        return hc_take_decimal(at, value);
+    hc_cursor start = *at;
+    if (!hc_take_hex(at, value))
+        return false;
+    // Among numbers with 0x, one without is taken only if both bases agree on it.
+    return notation == HC_HEX || *value < 10 || (start[1] | 0x20) == 'x';
+}
+
+// Whether a field ends here, so that the number before it was read whole.
+HC_INLINE bool hc_at_field_end(hc_cursor at) {
+    return hc_is_blank(*at) || *at == '\n' || *at == ',' || *at == ';' || *at == '#';
+}
+
 // Whether only blanks are left.
 HC_INLINE bool hc_take_end(hc_cursor *at) {
     hc_take_blanks(at);

@@ -4,104 +4,174 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
-from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.errors import warn
 from hintcache.c_shim.native import ffi
 from hintcache.trace_readers.byte_stream import ByteStream
-from hintcache.trace_readers.events import AccessBuffer, EventBuffer
+from hintcache.trace_readers.events import AccessBuffer, EventBuffer, flushed, is_full
 from hintcache.trace_readers.reader import HEAD, Reader
+from hintcache.trace_readers.text_encoding import CONTROL, is_text
 
 MAX_LINE = 1 << 20
-CONTROL = re.compile(rb"[\x00-\x06\x0e-\x19\x1c-\x1f]")
+SAMPLE = 1000
+"""Lines that decide the format and the layout of a text."""
+INVISIBLE = {0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0x1A: None, 0x0C: None}
+SPACES = dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), " ")
 
 
-def is_text(head: bytes) -> bool:
-    return not CONTROL.search(head, 0, 4096)
+class LineError(Exception):
+    """What is wrong with a line. The loop adds the file and the line number."""
 
 
-def whole_lines(head: bytes) -> bytes:
-    """The head of a file without the line that it may end inside."""
-    return head if len(head) < HEAD else head[: head.rfind(b"\n") + 1]
+def decoded(line: bytes) -> str:
+    """A line without the invisible characters that editors and spreadsheets leave."""
+    if line.isascii() and b"\x1a" not in line and b"\f" not in line:
+        return line.decode().rstrip("\r\n")
+    try:
+        text = line.decode()
+    except UnicodeDecodeError:
+        text = line.decode("latin-1")
+    return text.translate(INVISIBLE | SPACES).rstrip("\r\n")
 
 
-def is_comment(line: bytes) -> bool:
-    return line.lstrip().startswith((b"#", b"//"))
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "//", "%", '"#'))
 
 
 @lru_cache(maxsize=1)
-def sample(head: bytes) -> list[bytes]:
-    """The first lines that are neither blank nor comments, stripped; none of a binary file."""
-    lines = whole_lines(head).split(b"\n", 2000)[:2000] if is_text(head) else []
-    return [line.strip() for line in lines if line.strip() and not is_comment(line)]
+def first_lines(head: bytes) -> list[str]:
+    """The first whole lines of a text; none of a binary file."""
+    if not is_text(head):
+        return []
+    lines = head.split(b"\n", 20 * SAMPLE)
+    if len(lines) > 20 * SAMPLE or (len(head) >= HEAD and len(lines) > 1):
+        lines.pop()
+    # Comments and blank lines at the top do not count.
+    start = next((n for n, line in enumerate(lines) if line.lstrip()[:1] not in b"#"), 0)
+    return [decoded(line) for line in lines[: start + SAMPLE]]
 
 
-def shown(text: bytes) -> str:
+@lru_cache(maxsize=1)
+def sample(head: bytes) -> list[str]:
+    """The first lines that are neither blank nor comments, stripped."""
+    return [line.strip() for line in first_lines(head) if line.strip() and not is_comment(line)]
+
+
+def shown(text: str) -> str:
     """A piece of a file, fit for a message of one line."""
     text = text.strip()
-    return repr(text[:60].decode(errors="replace") + "…" * (len(text) > 60))
+    return repr(text[:60] + "…" * (len(text) > 60))
 
 
 def line_blocks(stream: ByteStream) -> Iterator[bytes]:
-    """Blocks of whole lines, each ending in a newline."""
+    """Blocks of whole lines. Only the last line of the file can lack its newline."""
     rest, offset = b"", 0
     for block in stream:
         end = block.rfind(b"\n") + 1
         if len(rest) + (block.find(b"\n") if end else len(block)) > MAX_LINE:
-            raise stream.error(
-                f"the line at byte {offset - len(rest)} is longer than the limit of "
-                f"{MAX_LINE >> 20} MiB"
-            )
+            place = f"the line at byte {offset - len(rest)}"
+            if CONTROL.search(rest):
+                raise stream.damaged(f"{place} is corrupt: the text turns to binary data")
+            raise stream.error(f"{place} is longer than the limit of {MAX_LINE >> 20} MiB")
         offset += len(block)
         if end:
             yield rest + memoryview(block)[:end]
             rest = b""
         rest += block[end:]
     if rest:
-        yield rest + b"\n"
+        yield rest
+
+
+class Lines:
+    """Whole lines for a C parser; `text` is their `hc_text`."""
+
+    def __init__(self, data: bytes, first_line: int = 0) -> None:
+        self.finished = data.endswith(b"\n")
+        self.data = data if self.finished else data + b"\n"
+        self._bytes = ffi.from_buffer("uint8_t[]", self.data)
+        self.text: Any = ffi.new("hc_text *", [self._bytes, len(self.data), 0, first_line])
+
+    def __bool__(self) -> bool:
+        return bool(self.text.offset < self.text.size)
+
+    def pop(self) -> bytes:
+        start, self.text.offset = self.text.offset, self.data.index(b"\n", self.text.offset) + 1
+        self.text.line += 1
+        return self.data[start : self.text.offset]
 
 
 class TextReader(Reader):
-    """A format whose lines a C function parses, until it meets one that it cannot take."""
+    """A format whose lines a C function parses. Python deals with those that it stops at."""
+
+    lines_before = 0
+    """How many lines to pass over at the start."""
+    line_number = 0
+    """Of the line that is being mended."""
 
     @abstractmethod
     def parse(self, text: Any, out: Any) -> None:
         """Calls the C parser with an `hc_text`, and an `hc_events` or `hc_columns`."""
 
     @abstractmethod
-    def fault(self, line: bytes) -> str | None:
-        """What is wrong with a line that the parser stopped at; None to skip the line."""
-
-    lines_before = 0
-    """How many lines to pass over at the start."""
+    def mend(self, line: str) -> str:
+        """The line as the parser would take it, or "" to skip it. Else raises `LineError`."""
 
     def batches(self) -> Iterator[Any]:
         buffer = EventBuffer() if self.level == "program" else AccessBuffer(self.has_hints)
-        text = ffi.new("hc_text *")
-        for block in line_blocks(self.stream):
-            text.bytes, text.size, text.offset = ffi.from_buffer("uint8_t[]", block), len(block), 0
-            error = None
-            while text.offset < text.size and not error:
-                if text.line >= self.lines_before:
-                    self.parse(text, buffer.out)
-                if buffer.out.capacity - buffer.out.count < 2:
-                    yield buffer.take()
-                elif text.offset < text.size:
-                    error = self._pass_line(block, text)
-            yield buffer.take()
-            if error:
-                raise error
+        return flushed(self._parse_all(buffer), buffer.take)
 
-    def _pass_line(self, block: bytes, text: Any) -> HintcacheError | None:
-        start, text.offset = text.offset, block.index(b"\n", text.offset) + 1
-        line = block[start : text.offset - 1]
-        text.line += 1
-        if text.line <= self.lines_before or is_comment(line) or not line.strip(b" \t\r\f\x1a"):
-            return None
-        if CONTROL.search(line):
-            return self.stream.damaged(f"line {text.line}: the text turns to binary data")
-        if (fault := self.fault(line)) is None:
-            return None
-        if text.offset == text.size and not self.stream.peek(1):
-            return self.stream.damaged(f"line {text.line}, the last, may be truncated: {fault}")
-        return self.stream.error(f"line {text.line}: {fault}")
+    def _parse_all(self, buffer: EventBuffer | AccessBuffer) -> Iterator[Any]:
+        count = 0
+        for block in line_blocks(self.stream):
+            lines = Lines(block, count)
+            while lines and lines.text.line < self.lines_before:
+                lines.pop()
+            while lines:
+                self.parse(lines.text, buffer.out)
+                if is_full(buffer.out):
+                    yield buffer.take()
+                elif lines:
+                    self._parse_mended(lines, buffer.out)
+            count = lines.text.line
+
+    def _parse_mended(self, lines: Lines, out: Any) -> None:
+        raw = lines.pop()
+        line, self.line_number = decoded(raw), lines.text.line
+        place = f"line {self.line_number}"
+        if CONTROL.search(raw):
+            raise self.stream.damaged(f"{place} is corrupt: the text turns to binary data")
+        if is_comment(line) or not line.strip():
+            return
+        try:
+            mended = Lines(self.mend(line).encode())
+            self.parse(mended.text, out)
+            if mended:
+                raise LineError(f"{shown(line)} is not a {self.format} record")
+        except LineError as error:
+            if lines.finished:
+                raise self.stream.error(f"{place}: {error}") from None
+            raise self.stream.damaged(
+                f"{place}, the last, may be truncated (cut short): {error}"
+            ) from None
+
+
+class LogReader(TextReader):
+    """A text in which a tool's or a program's own output may stand between the records."""
+
+    record_start: ClassVar[re.Pattern[str]]
+    """A line that begins so is meant as a record, and is an error if it is none."""
+    chatter: re.Pattern[str] | None = None
+    """Lines that are expected, and skipped in silence. Any others get one warning."""
+    _warned = False
+
+    def mend(self, line: str) -> str:
+        if self.record_start.match(line):
+            return line
+        if not (self._warned or (self.chatter and self.chatter.match(line))):
+            self._warned = True
+            warn(
+                f"{self.stream.name}: line {self.line_number}, {shown(line)}, is not a "
+                f"{self.format} record; all such lines are skipped"
+            )
+        return ""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 from hintcache.c_shim.cache import DEFAULT_LINE_SIZE, Cache, whole_number
@@ -38,7 +39,7 @@ class ReadOptions:
         if self.base not in (None, 10, 16):
             raise HintcacheError(f"base must be 10 or 16, not {self.base!r}")
 
-    @property
+    @cached_property
     def line_shift(self) -> int:
         size = DEFAULT_LINE_SIZE if self.line_size is None else self.line_size
         return Cache(line_size=size).line_shift
@@ -79,6 +80,9 @@ class Trace(ABC):
     def virtual(self, addresses: Words) -> Words:
         """The program's own addresses, where the filter has scattered its pages."""
         return addresses
+
+    def warn_about_sets(self, cache: Cache) -> None:  # noqa: B027
+        """Warns if the accesses read so far fall into suspiciously few sets of `cache`."""
 
     @abstractmethod
     def close(self) -> None: ...

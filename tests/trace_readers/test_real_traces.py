@@ -1,48 +1,78 @@
 """The readers on other people's files."""
 
-import lzma
-
 import numpy as np
 import pytest
+from trace_files import read, refusal
 
+from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.records import Kind
 from hintcache.trace_readers.opening import open_trace
+from hintcache.trace_readers.summary import summarise
 from hintcache.trace_readers.trace import ReadOptions
 
-
-def kinds(path, **options):
-    with open_trace(path, ReadOptions(**options)) as trace:
-        return np.concatenate([chunk.accesses.kind for chunk in trace.chunks()]), trace
+pytestmark = pytest.mark.filterwarnings("error")
+FORMATS = {
+    "sphinx3.mldpc.txt.gz": ("mldpc", "llc"),
+    "lackey-log.tmp.xz": ("lackey", "program"),
+    "trans.trace": ("lackey", "program"),
+    "cc1.din": ("din", "program"),
+    "pinatrace.out.xz": ("pinatrace", "program"),
+    "pinatrace-sizes.out.xz": ("pinatrace", "program"),
+    "drmemtrace.aarch64.trace.gz": ("drmemtrace", "program"),
+    "drmemtrace.x86_64.trace.zip": ("drmemtrace", "program"),
+}
 
 
 @pytest.mark.parametrize("name", ["pythia.champsimtrace.xz", "fe.champsim.xz"])
 def test_the_filter_is_within_two_percent_of_champsim(traces, expected, name):
     counts = expected["champsim"][name]["champsim"]
-    kind, trace = kinds(traces / "champsim" / name, limit=counts["limit"])
+    with open_trace(traces / "champsim" / name, ReadOptions(limit=counts["limit"])) as trace:
+        kind = np.concatenate([chunk.accesses.kind for chunk in trace.chunks()])
     assert trace.instructions == counts["limit"]
     assert (kind <= Kind.RFO).sum() == pytest.approx(counts["demand_accesses"], rel=0.02)
     if "writebacks" in counts:
         assert (kind == Kind.WRITEBACK).sum() == pytest.approx(counts["writebacks"], rel=0.02)
 
 
-def test_csv_and_page_ids_are_read_whole(traces, expected):
+def test_champsim_traces_have_their_instructions_and_lines(traces, expected):
+    for name, figures in expected["champsim"].items():
+        summary = vars(summarise(traces / "champsim" / name, ReadOptions()))
+        for field in figures.keys() & {"instructions", "data_lines", "accesses"}:
+            assert summary[field] == figures[field], name
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_each_format_is_found_and_has_its_lines(traces, expected, name):
+    summary = summarise(traces / "formats" / name, ReadOptions())
+    assert (summary.format, summary.level) == FORMATS[name]
+    assert summary.data_lines == expected["formats"][name]["data_lines"]
+
+
+def test_traces_that_sample_sets_are_read_whole_without_a_warning(traces, expected):
     for name, figures in expected["spec2006"].items():
-        assert len(kinds(traces / "spec2006" / name)[0]) == figures["accesses"]
-    cities = [kinds(path) for path in (traces / "paging" / "citibike").iterdir()]
-    assert sum(len(kind) for kind, _ in cities) == expected["paging"]["citibike"]["accesses"]
-    assert {trace.level for _, trace in cities} == {"pages"}
+        with open_trace(traces / "spec2006" / name) as trace:
+            assert sum(len(chunk.accesses) for chunk in trace.chunks()) == figures["accesses"]
+        trace.warn_about_sets(Cache())
 
 
-def test_cloudsuite_records_give_what_the_same_plain_records_give(traces, tmp_path):
-    plain = traces / "champsim" / "simple_array_trace.xz"
-    narrow = np.frombuffer(lzma.decompress(plain.read_bytes()), "<u8").reshape(-1, 8)
-    wide = np.zeros((len(narrow), 12), "<u8")
-    wide[:, :2], wide[:, 3:5], wide[:, 7:11] = narrow[:, :2], narrow[:, 2:4], narrow[:, 4:]
-    wide.tofile(tmp_path / "wide")
-    kind, trace = kinds(tmp_path / "wide")
-    assert trace.format == "cloudsuite"
-    assert np.array_equal(kind, kinds(plain)[0])
+def test_page_traces_are_read_whole(traces, expected):
+    for folder in ("brightkite", "citibike"):
+        found = [summarise(path, ReadOptions()) for path in (traces / "paging" / folder).iterdir()]
+        assert sum(one.accesses for one in found) == expected["paging"][folder]["accesses"]
+        assert {one.level for one in found} == {"pages"}
+    name = "cloudPhysicsIO.oracleGeneral.bin.zst"
+    summary = summarise(traces / "paging" / name, ReadOptions())
+    assert (summary.format, summary.level) == ("oracle_general", "pages")
+    assert summary.accesses == expected["paging"][name][0]["accesses"]
 
 
-def test_arrays_are_read_as_they_are():
-    assert kinds({"address": [64, 128], "kind": ["LOAD", "WRITEBACK"]})[0].tolist() == [0, 3]
+def test_files_that_only_look_like_champsim_traces(traces):
+    assert "seems to be 72 bytes" in refusal(traces / "not_champsim" / "72-byte-records.xz")
+    garbage = traces / "not_champsim" / "garbage-after-491991.xz"
+    assert "record 491992 is not" in refusal(garbage)
+    assert read(garbage, allow_truncated=True).trace.instructions == 491991
+
+
+def test_real_line_numbers_get_a_warning(traces):
+    addresses = read(traces / "programs" / "gcc.csv.xz", limit=50_000).address
+    assert "line numbers" in read(np.array(addresses) >> 6).warnings

@@ -1,0 +1,64 @@
+"""`hintcache info`."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hintcache.cli.console import number, working
+from hintcache.cli.options import json_option, reading_options
+
+if TYPE_CHECKING:
+    from hintcache.trace_readers.summary import Summary
+
+
+def facts(summary: "Summary") -> dict[str, str]:
+    """Those that do not apply are empty."""
+    from hintcache.cli.result_tables import LEVELS
+
+    pages, mixed = summary.level == "pages", summary.demand_accesses != summary.accesses
+    kinds = f" ({summary.demand_accesses:,} demand, {summary.writebacks:,} writebacks)"
+    return {
+        "trace": summary.trace,
+        "format": " in ".join((summary.format, *reversed(summary.packing))),
+        "holds": LEVELS[summary.level],
+        "read as": summary.layout or "",
+        "PCs": "yes" if summary.has_pcs else "no",
+        "hints": "yes" if summary.has_hints else "no",
+        "instructions": number(summary.instructions, ","),
+        "loads and stores": number(summary.data_accesses, ","),
+        "requests" if pages else "LLC accesses": f"{summary.accesses:,}{kinds * mixed}",
+        "pages" if pages else "data lines": f"{summary.data_lines:,}",
+    }
+
+
+@click.command("info")
+@click.argument("trace")
+@reading_options
+@json_option
+def command(trace: str, json: bool, **options: Any) -> None:
+    """Say what a trace holds and how it is read.
+
+    It reads the whole trace, so it also finds any damage. A TRACE of - is standard input.
+
+    \b
+    Examples:
+      hintcache info trace.xz
+      hintcache info trace.xz --limit 10M --json
+    """
+    from json import dumps
+
+    from hintcache.trace_readers.summary import summarise
+    from hintcache.trace_readers.trace import ReadOptions
+
+    with working(Path(trace).name) as progress:
+        summary = summarise(trace, ReadOptions(**options), partial(progress, "reading"))
+    if json:
+        print(dumps({"version": 1} | vars(summary), indent=2))
+        return
+    shown = {name: text for name, text in facts(summary).items() if text}
+    for name, text in shown.items():
+        # A name in an archive or a header may hold anything.
+        printable = "".join(c if c.isprintable() else "?" for c in text)
+        print(f"{name:{max(map(len, shown))}}  {printable}")

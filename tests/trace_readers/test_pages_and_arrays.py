@@ -1,0 +1,160 @@
+"""Page ids, NumPy files, arrays and hint files."""
+
+import gzip
+import struct
+
+import numpy as np
+import pytest
+from trace_files import random_rows, read, refusal, saved
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
+from hintcache.trace_readers.hint_file import read_hints
+
+
+def pattern(values):
+    return [list(dict.fromkeys(values)).index(value) for value in values]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "7\n8\n7\n9\n",
+        "7\r\n07\r\n 7 \r\n\r\n# the end\r\n0x7",
+        "page\n7\n8\n7\n9\n",
+        'a\n#tag\n"a"\nÅ b\n',
+        "key\nvalue\nkey\nother\n",
+        f"{2**63}\n{2**64}\n{2**63}\n0\n",
+        "time,obj_id,size\n1,a,5\n2,b,5\n3,a,5\n4,7,5\n",
+    ],
+)
+def test_a_page_id_is_any_text(text):
+    result = read(text, block=3)
+    assert (pattern(result.address), result.trace.level) == ([0, 1, 0, 2], "pages")
+
+
+def test_the_same_pages_read_the_same_in_every_format():
+    pages = np.random.default_rng(0).integers(0, 2**62, 70_000).tolist()
+    records = b"".join(struct.pack("<IQIq", 5, page, 512, -1) for page in pages)
+    for result in (
+        read("\n".join(map(str, pages))),
+        read(records, block=1000),
+        read(saved(np.save, pages), format="pages"),
+        read(saved(np.savez, page=pages)),
+        read({"page": pages}),
+    ):
+        assert (result.address == pages, result.trace.level) == (True, "pages")
+    assert "record 70001 is not" in refusal(records + b"\x55" * 24)
+    assert "record 70000 is truncated" in refusal(records[:-1])
+
+
+def test_pages_with_hints_and_doubtful_pages():
+    assert read("page,hint\na,1\nb,false\n").hint == [1, 0]
+    assert "--format csv" in read("0x40\n0x80\n").warnings
+    assert read("0x40\n0x80\n", format="csv").address == [64, 128]
+    assert "whole line" in read("Dear reader,\nthis is a letter.\n").warnings
+    assert "'oops'" in read("5\n" * 30 + "oops\n").warnings
+
+
+def test_numpy_files_and_arrays_give_the_same_rows():
+    rows = random_rows(0, 66_000)
+    table = np.array(rows, np.uint64)
+    columns = {"PC": table[:, 0], "addr": table[:, 1], "type": table[:, 2].astype(np.int8)}
+    for source in (
+        saved(np.save, table),
+        saved(np.save, np.asfortranarray(table.astype(">u8"))),
+        saved(np.save, np.rec.fromarrays(columns.values(), names=list(columns))),
+        saved(np.savez, table),
+        saved(np.savez, other=np.ones(3), **columns),
+        columns,
+    ):
+        assert (read(source).rows == rows) is True
+    assert read([1, 2**64 - 1]).address == [1, 2**64 - 1]
+    assert read({"address": [64, 128], "kind": ["LOAD", "WRITEBACK"]}).kind == [0, 3]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (saved(np.save, np.ones(4)), "floats round"),
+        (saved(np.save, [64, -64]), "address[1] is -64"),
+        (saved(np.save, np.array([{}, 1], object)), "pickled"),
+        (saved(np.save, np.ones((2, 9), int)), "a row for each access"),
+        (saved(np.save, np.arange(99))[:-9], "truncated"),
+        (saved(np.save, np.arange(99))[:40], "header"),
+        (saved(np.save, np.arange(0)), "empty"),
+        (saved(np.savez, pc=[1, 2], address=[1]), "differ in length"),
+        (saved(np.savez, a=[1], b=[1]), "no column is named address"),
+        (saved(np.savez, address=np.arange(99))[:-30], "truncated"),
+        ({"address": [1], "kind": [9]}, "kind[0] is 9"),
+    ],
+    ids=range(11),
+)
+def test_bad_arrays_are_refused(source, message):
+    assert message in refusal(source)
+
+
+def test_suspicious_addresses_get_a_warning():
+    lines = np.random.default_rng(0).integers(0, 50_000, 20_000)
+    assert not read(lines * 64).warnings
+    assert not read(lines, line_size=1).warnings
+    assert "--line-size 1" in read(lines).warnings
+    assert "only 1 line" in read(lines % 2 * 8).warnings
+    with pytest.warns(HintcacheWarning, match="only 32 of the 2,048 sets"):
+        read(lines * 4096).trace.warn_about_sets(Cache())
+
+
+HINTS = [0, 1, 1, 0, 1]
+
+
+def hints_in(tmp_path, data):
+    (tmp_path / "hints").write_bytes(data.encode() if isinstance(data, str) else data)
+    return read_hints(tmp_path / "hints").tolist()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "0\n1\n1\n0\n1\n",
+        "# from a model\r\nfalse\r\nTRUE\r\n\r\nTrue\r\n0\r\n1",
+        "My hints\nhint\n0\n1\n1\n0\n1\n".encode("utf-16"),
+        "bit\n0\n1\n1\n0\n1\n",
+        "01101\n",
+        "0 1 1\n0 1\n",
+        "0,1,1,0,1",
+        "[false, true, true, false, true]",
+        ",0\n0,0\n1,1\n2,1\n3,0\n4,1\n",
+        "pc;Hint\na;0\nb;1\nc;1\nd;0\ne;1\n",
+        saved(np.savetxt, HINTS),
+        saved(np.save, np.array(HINTS, bool)),
+        saved(np.save, np.array([HINTS], float).T),
+        saved(np.savez_compressed, HINTS),
+        saved(np.savez, address=np.arange(5), hints=HINTS),
+        gzip.compress(saved(np.save, HINTS)),
+    ],
+    ids=range(16),
+)
+def test_hint_files_as_people_save_them(tmp_path, data):
+    assert hints_in(tmp_path, data) == HINTS
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("0\n1\n2\n", "line 3: the hint is '2'"),
+        ("0\n10\n", "line 2"),
+        ("0\n0.73\n", "line 2"),
+        ("0110x\n", "line 1"),
+        ("a,b\n5,1\n9,0\n", "none is named hint"),
+        ("hint\n", "empty"),
+        ("", "empty"),
+        ("<html>", "HTML"),
+        (b"\0\1\1\0", "neither a text nor"),
+        (saved(np.save, [0, 0.5]), r"hint\[1\] is 0.5"),
+        (saved(np.save, np.eye(2)), "not a list"),
+    ],
+    ids=range(11),
+)
+def test_bad_hint_files_are_refused(tmp_path, data, message):
+    with pytest.raises(HintcacheError, match=message):
+        hints_in(tmp_path, data)

@@ -1,0 +1,64 @@
+"""Dinero III's din, and Dinero IV's extended din."""
+
+import re
+from typing import Any
+
+from hintcache.c_shim.errors import warn
+from hintcache.c_shim.native import lib
+from hintcache.trace_readers.byte_stream import ByteStream
+from hintcache.trace_readers.columns import KIND_WORDS
+from hintcache.trace_readers.reader import HEAD
+from hintcache.trace_readers.text import TextReader, sample
+from hintcache.trace_readers.trace import ReadOptions
+
+HEX = r"[ \t]+(?:0[xX])?[0-9a-fA-F]+"
+
+
+class Din(TextReader):
+    """A miscellaneous access is a load, as in Dinero IV. The PC is the latest fetch's address."""
+
+    format = "din"
+    level = "program"
+    labels = "012345"
+    """Read, write, fetch, miscellaneous, copy back and invalidate."""
+    _warned = False
+
+    def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
+        super().__init__(stream, options)
+        fetch = re.search(rf"(?mi)^[ \t]*{self.labels[2]}[ \t]".encode(), stream.peek(HEAD))
+        self.has_instructions = self.has_pcs = fetch is not None
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        # `1 0x40 LOAD` is a table's pc, address and type.
+        record, lines = re.compile(rf"[0-5]{HEX}(?:$|\s+(\S+))"), sample(head)
+        comments = [(found[1] or "").lower() for found in map(record.match, lines) if found]
+        typed = all(len(word) > 2 and word in KIND_WORDS for word in comments)
+        return len(comments) > 0.9 * len(lines) - 1 and not typed
+
+    def parse(self, text: Any, out: Any) -> None:
+        lib.hc_parse_dinero(text, out, self.format == "xdin")
+
+    def mend(self, line: str) -> str:
+        if not re.match(rf"(?i)\s*[{self.labels[4:]}]{HEX}", line):
+            return line
+        if not self._warned:
+            self._warned = True
+            warn(
+                f"{self.stream.name}: line {self.line_number} flushes or invalidates a cache; "
+                "all such lines are skipped"
+            )
+        return ""
+
+
+class ExtendedDin(Din):
+    format = "xdin"
+    labels = "rwimcv"
+
+    @classmethod
+    def recognises(cls, head: bytes) -> bool:
+        record = re.compile(rf"([rwimcvRWIMCV]){HEX}[ \t]+(0[xX])?0*[0-9a-fA-F]{{1,4}}(\s|$)")
+        lines = sample(head)
+        labels = [found[1] for found in map(record.match, lines) if found]
+        # R and W alone, in capitals, are what Pin tools write.
+        return len(labels) > 0.9 * len(lines) - 1 and not set(labels) <= {"R", "W"}

@@ -1,0 +1,164 @@
+"""Works out a table from its first lines: the delimiter, the header and the columns."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.trace_readers.columns import HINT_WORDS, KIND_WORDS, find_columns
+from hintcache.trace_readers.text import LineError, is_comment, shown
+
+DELIMITERS = (",", ";", "\t", "|", " ")
+"""A space stands for any run of spaces and tabs."""
+MAX_TITLE = 100
+"""Lines above the header, comments aside."""
+NUMBER = re.compile(r"[+-]?(0[xX]\w+|[0-9a-fA-F]+|\d[\d.,' ]*([eE]\+?\d+)?)|\(nil\)")
+FILLER = re.compile(r"""[\s,;|"'=:+-]*""")
+"""An empty row, or a rule under the header."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    width: int
+    places: dict[str, int]
+    """Where each known column stands."""
+    header: list[str]
+    """Empty if there is none."""
+    lines_before: int
+
+
+def is_row(line: str) -> bool:
+    return not (is_comment(line) or FILLER.fullmatch(line))
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, without padding and quotes, and without the empty ones at its end."""
+    if '"' in line:
+        line = re.sub(r'=("[^"]*")', r"\1", line)  # how a spreadsheet is told to keep a text
+        line = line.replace("\t", " ").strip() if delimiter == " " else line
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise LineError(f"cannot split it into cells ({error})") from None
+    else:
+        cells = line.partition(" #")[0].split(None if delimiter == " " else delimiter)
+    cells = [cell.strip().strip("'\"\u2018\u2019\u201c\u201d") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_value(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell)) or cell.lower() in KIND_WORDS or cell.lower() in HINT_WORDS
+
+
+def rows_from(lines: Sequence[str], start: int) -> Iterator[str]:
+    return filter(is_row, lines[start:])
+
+
+def _under_header(lines: Sequence[str], index: int, key: str, delimiter: str) -> Layout | None:
+    """The layout, if the line at `index` is a header that names the column `key`."""
+    commented = is_comment(lines[index])
+    names = split(lines[index].lstrip("#/% ") if commented else lines[index], delimiter)
+    if key not in (places := find_columns(names)):
+        return None
+    rows = [row for row, _ in zip(rows_from(lines, index + 1), range(3), strict=False)]
+    if commented and delimiter == " " and len(places) == 1 < len(names):
+        return None
+    for between in (delimiter, *DELIMITERS) if commented or len(names) == 1 else (delimiter,):
+        table = [split(row, between) for row in rows]
+        # R and pandas can leave the column of row numbers without a name.
+        firsts = [cells[0] for cells in table if len(cells) == len(names) + 1]
+        if not commented and firsts in (["0", "1", "2"], ["1", "2", "3"]):
+            shifted = {column: place + 1 for column, place in places.items()}
+            return Layout(between, len(names) + 1, shifted, ["", *names], index + 1)
+        cells = table[0] if table else []
+        if len(cells) == len(names) and (key == "page" or is_value(cells[places[key]])):
+            return Layout(between, len(names), places, names, index + 1)
+    # The rows do not bear the header out. If it is one all the same, they get the error.
+    follows = not rows or any(map(is_value, split(rows[0], delimiter)))
+    sure = len(places) > 1 or (delimiter != " " and (len(names) > 1 or key != "page"))
+    if follows and sure and not commented:
+        return Layout(delimiter, len(names), places, names, index + 1)
+    return None
+
+
+def header_layout(lines: Sequence[str], key: str) -> Layout | None:
+    """The layout under the header that names the column `key`, if there is one."""
+    layout, titles = None, 0
+    for index, line in enumerate(lines):
+        if is_row(line):
+            titles += 1
+            cells = [cell for cell in re.split(r"""[\s,;|"']+""", line) if cell]
+            if titles > MAX_TITLE or sum(map(is_value, cells)) == len(cells):
+                break
+        delimiters = [d for d in DELIMITERS if d in line.strip("#/% ")] or [","]
+        candidates = [_under_header(lines, index, key, delimiter) for delimiter in delimiters]
+        if found := [candidate for candidate in candidates if candidate]:
+            layout = max(found, key=lambda candidate: len(candidate.places))
+            if is_row(line):
+                break
+    return layout
+
+
+def _is_title(line: str) -> bool:
+    words = re.findall(r"\w+", line)
+    return not any(word[:2].lower() == "0x" for word in words) and any(
+        word.isalpha() and not is_value(word) for word in words
+    )
+
+
+def bare_table(lines: Sequence[str]) -> tuple[str, int]:
+    """The delimiter of a table whose header is unknown, and the index of its first row."""
+    rows = [(index, line) for index, line in enumerate(lines) if is_row(line)]
+    titles = next((n for n, (_, line) in enumerate(rows[:MAX_TITLE]) if not _is_title(line)), 0)
+    some = [line for _, line in rows[titles : titles + 20]]
+
+    def values(delimiter: str) -> int:
+        return sum(is_value(c) and " " not in c for line in some for c in split(line, delimiter))
+
+    return max(DELIMITERS, key=values), rows[titles][0] if rows else 0
+
+
+def _bare_places(rows: list[list[str]], width: int) -> dict[str, int] | None:
+    """`pc,address[,type][,hint]`, or an address or those two beside a kind that has a name."""
+
+    def named(place: int, words: dict[str, int]) -> bool:
+        cells = [row[place].lower() for row in rows if len(row) > place]
+        return sum(cell.isalpha() and cell in words for cell in cells) > len(cells) / 2
+
+    orders = {
+        1: ["address"],
+        2: ["kind address", "address kind", "address hint", "pc address"],
+        3: ["pc kind address", "pc address hint", "pc address kind"],
+        4: ["pc address kind hint"],
+    }.get(width, [])
+    for order in orders:
+        places = {column: place for place, column in enumerate(order.split())}
+        if order == orders[-1]:
+            numbers = (places[column] for column in ("pc", "address") if column in places)
+            return None if any(named(place, KIND_WORDS) for place in numbers) else places
+        column, words = ("kind", KIND_WORDS) if "kind" in places else ("hint", HINT_WORDS)
+        if named(places[column], words):
+            return places
+    return None
+
+
+def bare_layout(lines: Sequence[str]) -> Layout:
+    """The layout of a trace without a header."""
+    delimiter, start = bare_table(lines)
+    rows = [split(line, delimiter) for line in rows_from(lines, start)]
+    width = len(rows[0]) if rows else 1
+    above = [line for line in lines[:start] if is_row(line)]
+    if above and len(split(above[-1], delimiter)) == width > 1:
+        raise HintcacheError(
+            f"no column of the header {shown(above[-1])} is named address, addr or page"
+        )
+    if not (places := _bare_places(rows, width)):
+        raise HintcacheError(
+            f"line {start + 1}: cannot tell which of the {width} columns of {shown(lines[start])} "
+            "is the address; add a header such as pc,address,type"
+        )
+    return Layout(delimiter, width, places, [], start)
