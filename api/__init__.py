@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hintcache.evaluation.functions import labels as labels
     from hintcache.evaluation.functions import read as read
     from hintcache.evaluation.functions import replay as replay
+    from hintcache.evaluation.hosting import libcachesim_cache as libcachesim_cache
     from hintcache.evaluation.result import Result as Result
     from hintcache.policies.policy import BYPASS as BYPASS
     from hintcache.policies.policy import Policy as Policy
@@ -36,6 +37,7 @@ _HOMES = {
     "Predictor": "predictors.predictor",
     "Result": "evaluation.result",
     "labels": "evaluation.functions",
+    "libcachesim_cache": "evaluation.hosting",
     "read": "evaluation.functions",
     "replay": "evaluation.functions",
 }

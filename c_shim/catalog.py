@@ -1,7 +1,7 @@
 """Finds a class by its name, and builds it from the arguments of a call."""
 
 import inspect
-import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
@@ -86,8 +86,8 @@ def _value(parameter: inspect.Parameter, given: Any, builders: Builders) -> obje
             return build(given)
     if str in allowed and given.bare:
         return given.text
-    if float in allowed and type(value) in (int, float) and math.isfinite(float(given.word)):
-        return float(given.word)
+    if float in allowed and type(value) in (int, float) and abs(value) <= sys.float_info.max:
+        return float(value)
     if bool in allowed and type(value) is int and value in (0, 1):
         return bool(value)
     wanted = [text for kind, text in WANTED.items() if kind in allowed]

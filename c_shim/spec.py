@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 
 from hintcache.c_shim.errors import HintcacheError
 
@@ -38,7 +39,7 @@ class Call:
         """The number, truth value or None that the word spells, else its text."""
         if self.word.lower() in CONSTANTS:
             return CONSTANTS[self.word.lower()]
-        for number in (int, lambda word: int(word, 0), float):
+        for number in (int, partial(int, base=0), float):
             try:
                 return number(self.word)
             except ValueError:

@@ -28,6 +28,11 @@ class Caller(ABC):
         self.done += len(accesses)
         return hints
 
+    def one(self, pc: int, address: int, kind: int, cpu: int) -> int:
+        """The hint of a single access, for a host that has no more at a time."""
+        words, small = np.array([pc, address], np.uint64), np.array([kind, cpu], np.uint8)
+        return int(self(Accesses(words[:1], words[1:], small[:1], small[1:]))[0])
+
     @abstractmethod
     def predict(self, accesses: Accesses, hints: Bytes) -> None: ...
 
@@ -57,6 +62,13 @@ class PythonCaller(Caller):
     def __init__(self, name: str, function: Callable[..., Any]) -> None:
         super().__init__(name)
         self._function = function
+
+    def one(self, pc: int, address: int, kind: int, cpu: int) -> int:
+        value = self._function(pc, address, kind, cpu)
+        if not is_bit(value):
+            raise self.not_a_bit(0, repr(value))
+        self.done += 1
+        return int(value)
 
     def predict(self, accesses: Accesses, hints: Bytes) -> None:
         columns = (column.tolist() for column in accesses.columns())

@@ -57,6 +57,9 @@ class ReaderTrace(Trace):
 
     def warn_about_sets(self, cache: Cache) -> None:
         self._spread.warn_about_sets(cache)
+        if self._options.limit and not (self.reached_limit or self.ended_in_warmup):
+            counted = self._position - self._options.warmup
+            warn(f"{self.name} ends after {counted:,} of the {self._options.limit:,} in --limit")
 
     def progress(self) -> float | None:
         shares = [self.reader.stream.progress()]

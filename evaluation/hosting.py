@@ -1,0 +1,76 @@
+"""Prepares a policy and its hints to run inside libCacheSim."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from hintcache.adapters.libcachesim import Hint, plugin_cache
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.evaluation.plan import DEFAULT_HINTS, hints_recipe
+from hintcache.evaluation.study import Study
+from hintcache.evaluation.workload import load
+from hintcache.policies.opt import offline_parts
+from hintcache.policies.registry import PolicyLike, make_policy, policy_label
+from hintcache.predictors.calling import start_predictor
+from hintcache.predictors.oracle import Oracle
+from hintcache.predictors.registry import HintsLike
+from hintcache.predictors.stored import StoredHints
+from hintcache.predictors.trace import TraceHints
+from hintcache.trace_readers.opening import Source, open_trace
+from hintcache.trace_readers.trace import ReadOptions
+
+
+def libcachesim_cache(
+    policy: PolicyLike,
+    ways: int,
+    *,
+    hints: HintsLike | None = None,
+    seed: int = 0,
+    trace: Source | None = None,
+) -> Any:
+    """A `libcachesim.PluginCache` of `ways` objects of size 1, run by a hintcache policy.
+
+    An object's id is its address, and every request is a load with PC 0. The oracle and the
+    offline policies need the requests that will come, as `trace`.
+    """
+    cache, made = Cache(1, ways, 1, seed), make_policy(policy)
+    source = hints_recipe("0" if not made.setup else DEFAULT_HINTS if hints is None else hints)
+    foreseen = isinstance(source.sample, Oracle | TraceHints)
+    needs_trace = foreseen or offline_parts(made)
+    if needs_trace:
+        if trace is None:
+            needy = source.label if foreseen else policy_label(policy)
+            raise HintcacheError(f"{needy} needs the requests in advance; pass them as trace=")
+        with open_trace(trace, ReadOptions(line_size=1)) as opened:
+            study = Study(load(opened), cache)
+        for part in offline_parts(made):
+            part.foresee(study.future)
+    hint: Hint
+    if foreseen and made.setup:
+        hint = _in_turn(source.label, iter(study.hints(source, made.setup, seed).data))
+    elif isinstance(source.sample, StoredHints):
+        hint = _in_turn(source.label, iter(source.sample.bits.data))
+    else:
+        hint = start_predictor(source.fresh(), source.label, Cache(1, ways, 1), "python").one
+    if needs_trace:
+        hint = _as_foreseen(hint, iter(study.workload.accesses.address.data))
+    return plugin_cache(policy_label(policy), made, hint, cache)
+
+
+def _in_turn(name: str, bits: Iterator[int]) -> Hint:
+    def hint(*_: int) -> int:
+        for bit in bits:
+            return bit
+        raise HintcacheError(f"{name}: there are more requests than hints")
+
+    return hint
+
+
+def _as_foreseen(hint: Hint, pages: Iterator[int]) -> Hint:
+    def checked(pc: int, page: int, kind: int, cpu: int) -> int:
+        foreseen = next(pages, "its end")
+        if page != foreseen:
+            raise HintcacheError(f"object {page} was requested where trace= has {foreseen}")
+        return hint(pc, page, kind, cpu)
+
+    return checked
