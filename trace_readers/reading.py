@@ -53,13 +53,13 @@ class ReaderTrace(Trace):
             )
         self.ended_in_warmup = self._position <= self._options.warmup
         self.reached_limit = self._position >= self._stop
+        if self._options.limit and not (self.reached_limit or self.ended_in_warmup):
+            counted = self._position - self._options.warmup
+            warn(f"{self.name} ends after {counted:,} of the {self._options.limit:,} in --limit")
         self._spread.warn_about_lines(1 << self.line_shift)
 
     def warn_about_sets(self, cache: Cache) -> None:
         self._spread.warn_about_sets(cache)
-        if self._options.limit and not (self.reached_limit or self.ended_in_warmup):
-            counted = self._position - self._options.warmup
-            warn(f"{self.name} ends after {counted:,} of the {self._options.limit:,} in --limit")
 
     def progress(self) -> float | None:
         shares = [self.reader.stream.progress()]
