@@ -11,6 +11,10 @@ from hintcache.policies.registry import POLICIES
 
 WITH_ARGUMENTS = [
     "mark_predict(deterministic=true)",
+    "combine(flush0, lru)",
+    "combine(combine(mark0, opt, eps=2), follow, eps=0.5)",
+    "hedge(follow, marker, eps=5)",
+    "hedge(hedge(random, mark0, eps=50), combine(fifo, lru), eps=9)",
 ]
 SPECS = [cls.name for cls in POLICIES.classes() if needs_no_arguments(cls)] + WITH_ARGUMENTS
 

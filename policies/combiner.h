@@ -1,0 +1,140 @@
+// The twin of combiner.py. A policy's struct starts with an hc_combiner, its file defines
+//
+//   HC_INLINE bool choose(Type *self, hc_set set);
+//   HC_INLINE void observe(Type *self, hc_set set, bool a_missed, bool b_missed);
+//
+// and `start`, and it has HC_COMBINER_HOOKS(Type) before HC_POLICY.
+#ifndef HC_COMBINER_H
+#define HC_COMBINER_H
+
+#include "c_shim/ways.h"
+#include "policies/policy.h"
+#include "policies/shadow.h"
+
+enum { HC_NEITHER = 2 };
+
+typedef struct {
+    hc_policy policy;
+    void (*replay_hooks)(hc_policy *, hc_cache *, const hc_batch *, int32_t *);
+    hc_shadow shadows[2];
+    size_t reached, known; // of the shadows' steps
+    int32_t steps[2];      // of the current access
+    hc_tags contents;
+    hc_ways unheld[3]; // HC_NEITHER is kept only where a set is more than one word
+    uint64_t asked;
+    bool was_asked;
+} hc_combiner;
+
+HC_INLINE void hc_combiner_foresee(hc_combiner *self, const hc_batch *batch) {
+    hc_shadow_serve(&self->shadows[0], batch);
+    hc_shadow_serve(&self->shadows[1], batch);
+    self->reached = 0;
+    self->known = batch->count;
+}
+
+// The parts never see the real cache, so they can run a batch ahead of it.
+static void hc_combiner_replay(hc_policy *policy, hc_cache *cache, const hc_batch *all,
+                               int32_t *fills) {
+    hc_combiner *self = (hc_combiner *)policy;
+    for (size_t at = 0; at < all->count; at += HC_SHADOW_BATCH) {
+        size_t count = all->count - at < HC_SHADOW_BATCH ? all->count - at : HC_SHADOW_BATCH;
+        hc_batch batch = {count,          all->pc + at,  all->address + at,
+                          all->kind + at, all->cpu + at, all->hint + at};
+        hc_combiner_foresee(self, &batch);
+        self->replay_hooks(policy, cache, &batch, fills ? fills + at : NULL);
+    }
+}
+
+// For a host that calls the hooks itself.
+static __attribute__((noinline)) void hc_combiner_see(hc_combiner *self, hc_access access) {
+    hc_combiner_foresee(
+        self, &(hc_batch){1, &access.pc, &access.address, &access.kind, &access.cpu, &access.hint});
+}
+
+HC_INLINE void hc_combiner_init(hc_combiner *self, hc_arena *arena, const hc_config *config) {
+    self->replay_hooks = self->policy.replay;
+    self->policy.replay = hc_combiner_replay;
+    hc_tags_init(&self->contents, arena, config->geometry);
+    for (int part = 0; part < 2; part++)
+        hc_shadow_init(&self->shadows[part], arena, config->parts[part]);
+    for (int part = 0; part <= HC_NEITHER; part++)
+        hc_ways_init(&self->unheld[part], arena, config->geometry);
+}
+
+HC_INLINE void hc_combiner_mark(hc_combiner *self, hc_set set, uint32_t way, bool part, bool held) {
+    hc_ways_put(&self->unheld[part], set, way, !held);
+    if (set.ways > 64)
+        hc_ways_put(&self->unheld[HC_NEITHER], set, way,
+                    !held && hc_ways_has(&self->unheld[!part], set, way));
+}
+
+HC_INLINE void hc_combiner_step(hc_combiner *self, hc_set set, uint64_t line, bool part) {
+    hc_shadow *shadow = &self->shadows[part];
+    int32_t filled = self->steps[part] = shadow->steps[self->reached];
+    if (filled < 0)
+        return;
+    uint64_t evicted = hc_shadow_evicted(shadow, set, filled, line);
+    // Until the real set is full, the shadows fill the same empty ways as it does.
+    if (HC_UNLIKELY(!hc_tags_holds(&self->contents, set, filled)))
+        return;
+    int32_t way = hc_tags_find(&self->contents, set, evicted);
+    if (way != HC_ABSENT)
+        hc_combiner_mark(self, set, way, part, false);
+}
+
+HC_INLINE void hc_combiner_serve(hc_combiner *self, hc_set set, const hc_access *access) {
+    if (HC_UNLIKELY(self->reached == self->known))
+        hc_combiner_see(self, *access);
+    hc_combiner_step(self, set, access->line, 0);
+    hc_combiner_step(self, set, access->line, 1);
+    self->reached++;
+}
+
+HC_INLINE void hc_combiner_place(hc_combiner *self, hc_set set, uint32_t way) {
+    self->was_asked = false;
+    hc_combiner_mark(self, set, way, 0, self->steps[0] != HC_BYPASS);
+    hc_combiner_mark(self, set, way, 1, self->steps[1] != HC_BYPASS);
+}
+
+HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool part) {
+    if (self->steps[part] == HC_BYPASS)
+        return HC_BYPASS;
+    if (set.ways <= 64) {
+        uint64_t own = self->unheld[part].bits.words[set.index];
+        uint64_t neither = own & self->unheld[!part].bits.words[set.index];
+        return own ? __builtin_ctzll(neither ? neither : own) : 0;
+    }
+    const hc_ways *unheld = &self->unheld[HC_NEITHER];
+    if (!hc_ways_count(unheld, set))
+        unheld = &self->unheld[part];
+    return hc_ways_count(unheld, set) ? hc_ways_nth(unheld, set, 0) : 0;
+}
+
+#define HC_COMBINER_HOOKS(Type)                                                                    \
+    HC_INLINE void observe_steps(Type *self, hc_set set) {                                         \
+        observe(self, set, self->combiner.steps[0] != HC_HIT, self->combiner.steps[1] != HC_HIT);  \
+    }                                                                                              \
+    HC_INLINE void on_hit(Type *self, hc_set set, uint32_t way, const hc_access *access) {         \
+        hc_combiner_serve(&self->combiner, set, access);                                           \
+        observe_steps(self, set);                                                                  \
+        hc_combiner_place(&self->combiner, set, way);                                              \
+    }                                                                                              \
+    HC_INLINE int32_t find_victim(Type *self, hc_set set, const hc_access *access) {               \
+        hc_combiner_serve(&self->combiner, set, access);                                           \
+        bool part = choose(self, set);                                                             \
+        observe_steps(self, set);                                                                  \
+        int32_t way = hc_combiner_victim(&self->combiner, set, part);                              \
+        self->combiner.asked = access->line;                                                       \
+        self->combiner.was_asked = true;                                                           \
+        return way;                                                                                \
+    }                                                                                              \
+    HC_INLINE void on_fill(Type *self, hc_set set, uint32_t way, const hc_access *access) {        \
+        if (!self->combiner.was_asked || self->combiner.asked != access->line) {                   \
+            hc_combiner_serve(&self->combiner, set, access);                                       \
+            observe_steps(self, set);                                                              \
+        }                                                                                          \
+        hc_tags_put(&self->combiner.contents, set, way, access->line);                             \
+        hc_combiner_place(&self->combiner, set, way);                                              \
+    }
+
+#endif
