@@ -15,6 +15,7 @@ from hintcache.c_shim.errors import HintcacheError, HintcacheWarning, unknown
 COMMANDS = (
     "demo",
     "run",
+    "sweep",
     "info",
     "convert",
     "list",

@@ -76,7 +76,7 @@ class Study:
             dict.fromkeys(job.essence() for job in jobs),
             key=lambda job: (sources.index(job.hints), job.seed, job.policy.sample.setup or ""),
         )
-        self._prepare(essences)
+        self.prepare({job.policy.sample.setup for job in essences if self.opt or job.uses_oracle})
         rows: dict[Job, Result] = {}
         work, done = len(self.workload.accesses) * len(essences), 0
 
@@ -112,10 +112,9 @@ class Study:
             )
         return self._baseline
 
-    def _prepare(self, jobs: Sequence[Job]) -> None:
+    def prepare(self, setups: set[Setup | None]) -> None:
         """Computes what the runs share, before any thread could ask for it."""
         self.progress("labelling", None)
-        setups = {job.policy.sample.setup for job in jobs if self.opt or job.uses_oracle}
         for setup in ("phase", "discard"):
             if setup in setups or (self.opt and setup == "discard"):
                 self.future.truth(setup)

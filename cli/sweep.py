@@ -1,0 +1,161 @@
+"""`hintcache sweep`."""
+
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import timedelta
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.cli.console import working
+from hintcache.cli.main import BAD_INPUT, say
+from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
+from hintcache.cli.run import DEFAULT_POLICIES
+
+if TYPE_CHECKING:
+    from hintcache.evaluation.sweep import Sweep
+
+INCOMPLETE = 1
+LISTS = ("sets", "ways", "size", "line_size", "warmup", "limit", "l1i", "l1d", "l2")
+LOG_INTERVAL = 60
+"""Seconds between lines of progress where there is no terminal, as in a batch job."""
+
+
+def with_lists(command: click.Command) -> click.Command:
+    """The options of `run` that describe the cache and the reading take several values here."""
+    for index, option in enumerate(command.params):
+        if isinstance(option, click.Option) and option.name in LISTS:
+            metavar = f"{option.metavar},..."
+            command.params[index] = click.Option(
+                option.opts, multiple=True, metavar=metavar, help=option.help
+            )
+    return command
+
+
+@with_lists
+@click.command("sweep")
+@click.argument("traces", nargs=-1, required=True, metavar="TRACE... | FILE.toml")
+@click.option("-o", "--output", metavar="DIR", help="The folder that keeps the results.")
+@plan_options
+@shape_options
+@reading_options
+@click.option("-j", "--jobs", type=int, metavar="N", help="Tasks at a time [default: all cores].")
+@click.option("--memory", metavar="SIZE", help="For all tasks [default: 3/4 of the machine's].")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@json_option
+@click.option("--csv", is_flag=True, help="Print CSV instead of tables.")
+def command(json: bool, csv: bool, **options: Any) -> int:
+    """Run a grid of experiments, and keep the results in a folder.
+
+    A number, inside a call or not, may be a list [4,8,16] or a range FIRST:LAST:STEP or
+    FIRST:LAST:xFACTOR. A folder stands for the traces in it. Run again, a sweep does only what
+    is missing. The exit status is 1 if some rows failed.
+
+    \b
+    Examples:
+      hintcache sweep traces/ -p lru -p mark0 --hints 'oracle(flip=0:0.5:0.05)' --seeds 10 -o out
+      hintcache sweep traces/ -p lru -p opt --size 512KiB:8MiB:x2 --ways 8,16 -o out
+      hintcache sweep experiment.toml
+    """
+    from hintcache.evaluation.result import as_csv, as_json
+    from hintcache.evaluation.sweep_rows import as_result
+
+    if json and csv:
+        raise HintcacheError("choose one of --json and --csv")
+    sweep = run(settings_of(options))
+    rows = sweep.ledger.rows()
+    if not rows:
+        return BAD_INPUT
+    if json or csv:
+        results = list(map(as_result, rows))
+        print(as_json(results) if json else as_csv(results).rstrip("\n"))
+    else:
+        print_summary(sweep)
+    if sweep.failures:
+        say("error", f"the sweep is incomplete, for the {len(sweep.failures):,} reason(s) above")
+    return INCOMPLETE if sweep.failures else 0
+
+
+def settings_of(options: dict[str, Any]) -> dict[str, Any]:
+    """What the file says, overruled by what was typed."""
+    from hintcache.evaluation.sweep_file import read_sweep_file
+
+    source = click.get_current_context().get_parameter_source
+    default = click.core.ParameterSource.DEFAULT
+    typed = {name: value for name, value in options.items() if source(name) is not default}
+    if typed.pop("no_opt", False):
+        typed["opt"] = False
+    names = typed.pop("traces")
+    files = [name for name in names if name.lower().endswith(".toml")]
+    if len(files) > 1:
+        raise HintcacheError(f"{files[1]}: a sweep takes one TOML file")
+    if traces := [name for name in names if name not in files]:
+        typed["traces"] = traces
+    settings = (read_sweep_file(files[0]) if files else {}) | typed
+    if not settings.get("output"):
+        raise HintcacheError("name a folder for the results, with -o DIR")
+    return settings
+
+
+def run(settings: dict[str, Any]) -> "Sweep":
+    from hintcache.evaluation.grid import Grid
+    from hintcache.evaluation.sweep import Sweep
+    from hintcache.evaluation.workers import cluster
+
+    take = settings.pop
+    output, scheduler = take("output"), take("scheduler", None)
+    jobs, memory = take("jobs", None), take("memory", None)
+    plan = {name: take(name) for name in ("seed", "seeds", "engine", "opt") if name in settings}
+    usual = [name for name in DEFAULT_POLICIES if plan.get("opt", True) or name != "opt"]
+    asked = take("traces", ()), take("policies", usual), take("hints", None)
+    shown = set[str]()
+
+    def on_failure(failure: Any) -> None:
+        say("error", failure.message)
+        if failure.details not in shown:
+            shown.add(failure.details)
+            print(failure.details, end="", file=sys.stderr)
+
+    with ExitStack() as stack:
+        bar = stack.enter_context(working())
+        stack.enter_context(ending_like_ctrl_c())
+        grid = Grid(*asked, settings, **plan)
+        sweep = Sweep(grid, output, bar if sys.stderr.isatty() else log_lines(), on_failure)
+        sweep.run(stack.enter_context(cluster(scheduler)) if scheduler else None, jobs, memory)
+    return sweep
+
+
+@contextmanager
+def ending_like_ctrl_c() -> Iterator[None]:
+    """A batch system's time limit then leaves a table that is up to date, and no scratch."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+def log_lines() -> Callable[[str, float | None], None]:
+    began: dict[str, float] = {}
+    last = monotonic()
+
+    def log(stage: str, share: float | None) -> None:
+        nonlocal last
+        spent = monotonic() - began.setdefault(stage, monotonic())
+        if share and monotonic() - last > LOG_INTERVAL:
+            last, left = monotonic(), timedelta(seconds=round(spent * (1 - share) / share))
+            say(stage, f"{share:.0%} done, about {left} left")
+
+    return log
+
+
+def print_summary(sweep: "Sweep") -> None:
+    from hintcache.evaluation.store import TABLE
+
+    count, reused = len(sweep.ledger.rows()), sweep.ledger.reused
+    print(f"{count:,} rows: {count - reused:,} computed, {reused:,} reused")
+    print(f"table   {sweep.store.folder / TABLE}")

@@ -1,0 +1,144 @@
+"""What a sweep is asked to run: its traces, ways of reading them, caches, policies and hints."""
+
+import glob
+import hashlib
+import importlib
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hintcache.c_shim.cache import parse_size
+from hintcache.c_shim.counts import count
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.evaluation import digests
+from hintcache.evaluation.functions import several, split_options
+from hintcache.evaluation.plan import Plan, Recipe
+from hintcache.evaluation.ranges import expand, values
+from hintcache.evaluation.shape import Shape
+from hintcache.trace_readers.trace import ReadOptions
+
+SWEPT: dict[str, Callable[[str], int] | None] = {
+    **dict.fromkeys(("sets", "ways", "line_size", "warmup", "limit"), count),
+    **dict.fromkeys(("l1i", "l1d", "l2")),
+    "size": parse_size,
+}
+"""The options that take lists, and how to read one of their numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A policy or a hint source, in a form that can be sent to a worker."""
+
+    label: str
+    given: Any
+    files: digests.Files = field(default_factory=dict)
+    digest: str | None = None
+    live: bool = False
+    """A Python object may depend on anything in its process, so its rows are never reused."""
+
+
+def _part(given: Any) -> Part:
+    """Its label is settled once the plan has checked it."""
+    if isinstance(given, str | os.PathLike):
+        files = digests.input_files(os.fspath(given))
+        digests.forget_stale_modules(files)
+        return Part("", given, files, digests.files_digest(files))
+    if isinstance(given, np.ndarray | Sequence):
+        content = hashlib.sha256((np.asarray(given) != 0).tobytes()).hexdigest()
+        return Part("", given, digest=digests.short_digest([content]))
+    source = getattr(inspect.getmodule(given) or inspect.getmodule(type(given)), "__file__", None)
+    paths = digests.code_files([Path(source)], []) if source and Path(source).is_file() else ()
+    files = {str(path): digests.file_digest(path) for path in paths}
+    return Part("", given, digest=digests.files_digest(files), live=True)
+
+
+def _parts(given: Any) -> list[Part]:
+    found: dict[object, Any] = {}
+    for each in several(given):
+        for one in expand(each) if isinstance(each, str) else [each]:
+            found[os.fspath(one) if isinstance(one, str | os.PathLike) else id(one)] = one
+    return list(map(_part, found.values()))
+
+
+def _labelled(parts: list[Part], recipes: Sequence[Recipe[Any]]) -> dict[str, Part]:
+    """Objects of one class are told apart by a number."""
+    found: dict[str, Part] = {}
+    for part, recipe in zip(parts, recipes, strict=True):
+        name, number = recipe.label, 1
+        while recipe.label in found:
+            number += 1
+            recipe.label = f"{name} #{number}"
+        found[recipe.label] = Part(recipe.label, part.given, part.files, part.digest, part.live)
+    return found
+
+
+def _trace_files(name: str) -> Iterator[str]:
+    """A folder stands for the files in it, and a pattern for those that it matches."""
+    if os.path.isdir(name):  # noqa: PTH112
+        inside = glob.glob(os.path.join(glob.escape(name), "*"))  # noqa: PTH118, PTH207
+        files = sorted(path for path in inside if not Path(path).is_dir())
+        if not files:
+            raise HintcacheError(f"{name}: this folder has no files in it")
+        yield from files
+    elif name == "-":
+        raise HintcacheError("a sweep cannot read standard input; store it with hintcache convert")
+    elif os.path.lexists(name):
+        yield name
+    else:
+        yield from sorted(glob.glob(os.path.expanduser(name), recursive=True)) or [name]  # noqa: PTH111, PTH207
+
+
+def _traces(given: Any) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for each in [given] if isinstance(given, str | os.PathLike | np.ndarray) else given:
+        if not isinstance(each, str | os.PathLike):
+            raise HintcacheError("a sweep takes its traces as paths; for arrays, use replay")
+        for name in _trace_files(os.fspath(each)):
+            names.setdefault(os.path.abspath(name), name)  # noqa: PTH100
+    if not names:
+        raise HintcacheError("there is no trace to run")
+    return {name: path for path, name in names.items()}
+
+
+def _settings(options: Mapping[str, Any]) -> dict[ReadOptions, list[Shape]]:
+    lists = {
+        name: values(name, given, SWEPT[name]) if name in SWEPT else [given]
+        for name, given in options.items()
+    }
+    for name in (name for name, found in lists.items() if not found):
+        raise HintcacheError(f"{name}: the list is empty")
+    settings: dict[ReadOptions, list[Shape]] = {}
+    for chosen in product(*lists.values()):
+        reading, shape = split_options(dict(zip(lists, chosen, strict=True)))  # type: ignore[arg-type]
+        settings.setdefault(reading, []).append(shape)
+    return settings
+
+
+class Grid:
+    """Making one checks every argument, before any work starts."""
+
+    def __init__(
+        self, traces: Any, policies: Any, hints: Any, options: Mapping[str, Any], **plan: Any
+    ) -> None:
+        self.traces = _traces(traces)
+        """Absolute paths, by the names that the user gave."""
+        self.settings = _settings(options)
+        importlib.invalidate_caches()
+        parts = _parts(policies), _parts(hints)
+        self.plan = Plan(*([part.given for part in group] for group in parts), **plan)  # type: ignore[arg-type]
+        self.policies = _labelled(parts[0], self.plan.policies)
+        self.hints = _labelled(parts[1], self.plan.hints)
+
+    def source(self, label: str) -> Part:
+        """A hint source of the user's, or the default for some trace."""
+        return self.hints.get(label) or Part(label, label)
+
+    @property
+    def live(self) -> bool:
+        return any(part.live for part in (*self.policies.values(), *self.hints.values()))
