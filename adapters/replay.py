@@ -55,6 +55,8 @@ class NativeReplay(Replay):
         table = self._twin.table
         with batch(accesses, hints) as columns:
             table.replay(table, self._cache, columns, pointer(fills))
+        if lib.hc_arena_failed(self._twin.arena):  # a twin's state may grow as it runs
+            raise MemoryError
 
     def counts(self) -> Counts:
         cache, model = self._cache, self._twin.table.model_misses if self._has_model else None

@@ -68,6 +68,8 @@ HC_INLINE bool hc_is_demand(uint8_t kind) {
 // Zeroed memory, aligned to a cache line, that lives as long as the arena. After a NULL,
 // `hc_arena_failed` stays true, so a constructor checks only before it writes.
 void *hc_alloc(hc_arena *arena, size_t count, size_t size);
+// cffi {
 bool hc_arena_failed(const hc_arena *arena);
+// cffi }
 
 #endif

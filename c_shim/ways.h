@@ -117,6 +117,15 @@ HC_INLINE uint32_t hc_ways_nth(const hc_ways *ways, hc_set set, uint32_t rank) {
     return word * 64 + hc_nth_bit(*hc_bits_word(&ways->bits, set, word * 64), rank);
 }
 
+// How many members are at most `way`.
+HC_INLINE uint32_t hc_ways_rank(const hc_ways *ways, hc_set set, uint32_t way) {
+    uint32_t rank = __builtin_popcountll(*hc_bits_word(&ways->bits, set, way) << (63 - way % 64));
+    if (set.ways > 64)
+        for (uint32_t node = way / 64; node; node &= node - 1)
+            rank += hc_ways_tree(ways, set)[node];
+    return rank;
+}
+
 // A member, uniformly at random. There must be one.
 HC_INLINE uint32_t hc_ways_choose(const hc_ways *ways, hc_set set, hc_rng *rng) {
     return hc_ways_nth(ways, set, hc_rng_below(rng, hc_ways_count(ways, set)));

@@ -12,6 +12,10 @@ from hintcache.policies.registry import POLICIES
 WITH_ARGUMENTS = [
     "mark_predict(deterministic=true)",
     "combine(flush0, lru)",
+    "guard(follow)",
+    "guard(online_min)",
+    "guard(guard(mark0))",
+    "guard(hedge(flush0, opt, eps=9))",
     "combine(combine(mark0, opt, eps=2), follow, eps=0.5)",
     "hedge(follow, marker, eps=5)",
     "hedge(hedge(random, mark0, eps=50), combine(fifo, lru), eps=9)",
