@@ -49,7 +49,10 @@ def record_size(data: bytes) -> int | None:
     """The likely size of the records that `data` starts with."""
     fitting = [size for size in SIZES if _fits(data, size)]
     if not fitting:
-        return None
+        # The garbage may begin after only a few records.
+        return next(
+            (n for n in SIZES[:2] if _fits(data[: 10 * n], n) and _is_code(data[: 10 * n], n)), None
+        )
     # A multiple of the true size fits too.
     parts = (size for size in fitting if fitting[0] % size == 0 and size < fitting[0])
     return next((size for size in parts if _is_code(data, size)), fitting[0])
@@ -70,7 +73,7 @@ class ChampSim(Reader):
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         super().__init__(stream, options)
         head = stream.peek(HEAD)
-        if (size := record_size(head)) not in (None, self.size):
+        if (size := record_size(head)) not in (None, self.size) and len(head) >= 2 * self.size:
             records = _words(head, self.size, 48)
             wrong = (_bad_flags(records) != 0) | (records[:, 0] == 0)
             raise stream.error(

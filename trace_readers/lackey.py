@@ -18,7 +18,7 @@ GLUED = re.compile(r"(I | [LSM]) [0-9a-f]{8,16},\d+$")
 class Lackey(LogReader):
     format = "lackey"
     level = "program"
-    record_start = re.compile(r"\s*([ILSM](\s*$|\s+(\w*\d\w*|[a-f]+)(,|\s*$))|\S\s+\w+,\d+\s*$)")
+    record_start = re.compile(r"\s*([ILSM](\s*$|\s+(\w*\d\w*|[a-f]+)\s*(,|$))|\S\s+\w+,\d+\s*$)")
     chatter = re.compile(r"(==|--|\*\*)[\d:. ]+\1|SB [0-9a-f]+$")
 
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:

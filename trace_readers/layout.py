@@ -80,31 +80,34 @@ def _under_header(lines: Sequence[str], index: int, key: str, delimiter: str) ->
     # The rows do not bear the header out. If it is one all the same, they get the error.
     follows = not rows or any(map(is_value, split(rows[0], delimiter)))
     sure = len(places) > 1 or (delimiter != " " and (len(names) > 1 or key != "page"))
-    if follows and sure and not commented:
+    alone = (len(places) > 1 and delimiter != " ") or names == [key] != ["page"]
+    if (alone or (follows and sure)) and not commented:
         return Layout(delimiter, len(names), places, names, index + 1)
     return None
 
 
 def header_layout(lines: Sequence[str], key: str) -> Layout | None:
-    """The layout under the header that names the column `key`, if there is one."""
+    """The layout under the last header above the rows that names the column `key`."""
     layout, titles = None, 0
     for index, line in enumerate(lines):
         if is_row(line):
             titles += 1
             cells = [cell for cell in re.split(r"""[\s,;|"']+""", line) if cell]
-            if titles > MAX_TITLE or sum(map(is_value, cells)) == len(cells):
+            if titles > MAX_TITLE or (any if layout else all)(map(NUMBER.fullmatch, cells)):
                 break
+            if layout and (titles > 5 or split(line, layout.delimiter) == layout.header):
+                break
+        elif layout and is_row(lines[layout.lines_before - 1]):
+            continue
         delimiters = [d for d in DELIMITERS if d in line.strip("#/% ")] or [","]
         candidates = [_under_header(lines, index, key, delimiter) for delimiter in delimiters]
         if found := [candidate for candidate in candidates if candidate]:
             layout = max(found, key=lambda candidate: len(candidate.places))
-            if is_row(line):
-                break
     return layout
 
 
 def _is_title(line: str) -> bool:
-    words = re.findall(r"\w+", line)
+    words = re.findall(r"\w+", re.sub(r"(?i)\b(nan|inf|n/?a|none|null)\b", "0x", line))
     return not any(word[:2].lower() == "0x" for word in words) and any(
         word.isalpha() and not is_value(word) for word in words
     )

@@ -13,15 +13,17 @@ from hintcache.trace_readers.arrays import plain_accesses
 from hintcache.trace_readers.byte_stream import ByteStream
 from hintcache.trace_readers.columns import HINT_WORDS
 from hintcache.trace_readers.events import AccessBuffer
-from hintcache.trace_readers.layout import Layout, header_layout
+from hintcache.trace_readers.layout import Layout, header_layout, rows_from, split
 from hintcache.trace_readers.numerals import HEX_DIGITS
 from hintcache.trace_readers.reader import HEAD, Reader
 from hintcache.trace_readers.table import has_header, naming, read_word, row_cells
 from hintcache.trace_readers.text import (
+    TURNS_BINARY,
     LineError,
     Lines,
     decoded,
     first_lines,
+    is_comment,
     line_blocks,
     sample,
     shown,
@@ -34,6 +36,8 @@ NAMED = 2**63
 SKIP = 2**64 - 1
 NUMBER = re.compile("0|[1-9][0-9]{0,18}")
 COMMENT = re.compile(r"(#|//)(\s|#|$)")
+ROUNDED = re.compile(r"\d([.,]\d{1,9})?E\+[12]\d")
+MAX_TITLE = 3
 
 
 class _Numbers(dict[bytes, int]):
@@ -46,7 +50,7 @@ class _Numbers(dict[bytes, int]):
     def __missing__(self, line: bytes) -> int:
         text = decoded(line).strip()
         # Among ids that are not numbers, #tag can be one.
-        if not text or COMMENT.match(text) or (self._all_numeric and text[0] == "#"):
+        if not text or COMMENT.match(text) or (self._all_numeric and is_comment(text)):
             return SKIP
         self[line] = number = self.of(text[1:-1] if text[0] == text[-1] == '"' else text)
         return number
@@ -61,52 +65,70 @@ class _Numbers(dict[bytes, int]):
 
 
 class Pages(Reader):
+    """Naming the format settles every doubt: each line is then an id."""
+
     format = "pages"
     level = "pages"
     has_pcs = False
 
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         super().__init__(stream, options)
-        head = stream.peek(HEAD)
+        lines, self._table_layout = first_lines(stream.peek(HEAD)), None
         with naming(stream):
-            layout = header_layout(first_lines(head), "page")
-        ids = sample(head)
-        numeric = [bool(HEX_DIGITS.fullmatch(page.strip('"'))) for page in ids]
-        # Among ids that are words, "key" is one more.
-        if layout and layout.width == 1 and not all(numeric[layout.lines_before :]):
-            layout = None
-        self._layout = layout
-        self._numbers = _Numbers(any(numeric) and all(numeric[1:]))
-        if layout:
-            self.has_hints = "hint" in layout.places
-            self.layout = f"page from {layout.header[layout.places['page']]!r}"
-        elif not options.format:
-            self._doubt(ids)
+            layout = header_layout(lines, "page")
+            self._lines_before = layout.lines_before if layout else 0
+            ids = [line.strip(' \t"') for line in rows_from(lines, self._lines_before)]
+            if layout and layout.width > 1:
+                self._table_layout, place = layout, layout.places["page"]
+                self.has_hints = "hint" in layout.places
+                self.layout = f"page from {layout.header[place]!r}"
+                rows = (
+                    split(row, layout.delimiter) for row in rows_from(lines, layout.lines_before)
+                )
+                ids = [row[place] for row in rows if len(row) > place]
+        numeric = [bool(HEX_DIGITS.fullmatch(page)) for page in ids]
+        if layout and layout.width == 1 and not all(numeric):
+            self._lines_before = 0  # among ids that are words, "key" is one more
+        self._numbers = _Numbers(any(numeric) and all(numeric[MAX_TITLE:] or numeric))
+        if ids and not options.format:
+            self._doubt(lines, ids, named=layout is not None)
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
         return bool(sample(head))
 
-    def _doubt(self, ids: list[str]) -> None:
-        name, numeric = self.stream.name, [bool(NUMBER.fullmatch(page)) for page in ids]
-        if all(page[:2].lower() == "0x" for page in ids):
-            warn(f"{name}: each line is read as a page id; --format csv reads byte addresses")
-        elif sum(bool(re.search(r"[\s,;]", page)) for page in ids) > len(ids) / 2:
-            warn(
-                f"{name}: it is in no other known format, so each whole line, such as "
-                f"{shown(ids[0])}, is read as a page id; --format pages confirms that"
+    def _doubt(self, lines: list[str], ids: list[str], named: bool) -> None:
+        odd = [page for page in ids if not NUMBER.fullmatch(page)]
+        rounded = next(filter(ROUNDED.fullmatch, odd), None)
+        if rounded:
+            raise self.stream.error(
+                f"the page {shown(rounded)} has been rounded by a spreadsheet; export it again "
+                "with that column as text"
             )
-        elif len(ids) > 20 and not all(numeric) and sum(numeric) > 0.9 * len(ids):
-            odd = ids[numeric.index(False)]
-            warn(f"{name}: {shown(odd)} is read as a page id, though most others are numbers")
+        if odd and len(ids) > 20 and len(odd) < len(ids) / 10:
+            doubt = f"{shown(odd[0])} is read as a page id, though most others are numbers"
+            if not named and odd == ids[: min(len(odd), MAX_TITLE)] and len(set(odd)) == len(odd):
+                self._lines_before = 1 + [line.strip(' \t"') for line in lines].index(odd[-1])
+                doubt = f"{shown(odd[0])} is taken for a title; --format pages reads it as an id"
+        elif named:
+            return
+        elif all(page[:2].lower() == "0x" for page in ids):
+            doubt = "each line is read as a page id; --format csv reads byte addresses"
+        elif sum(bool(re.search(r"[\s,;]", page)) for page in ids) > len(ids) / 2:
+            doubt = (
+                f"it is in no other known format, so each whole line, such as {shown(ids[0])}, is "
+                "read as a page id; --format pages confirms that"
+            )
+        else:
+            return
+        warn(f"{self.stream.name}: {doubt}")
 
     def batches(self) -> Iterator[Accesses]:
-        layout, buffer, count = self._layout, AccessBuffer(), 0
+        layout, buffer, count = self._table_layout, AccessBuffer(), 0
         for block in line_blocks(self.stream):
             lines = Lines(block, count)
-            while layout and lines and lines.text.line < layout.lines_before:
-                lines.pop()
-            while not layout or layout.width == 1:
+            lines.skip_to(self._lines_before)
+            while not layout:
                 lib.hc_parse_pages(lines.text, buffer.out)
                 if not buffer.out.count:
                     break
@@ -114,14 +136,10 @@ class Pages(Reader):
             rest, count = lines.data[lines.text.offset :], lines.text.line
             binary = CONTROL.search(rest)
             rows = rest[: binary.start() if binary else None].split(b"\n")[:-1]
-            yield (
-                self._table(rows, count, layout) if layout and layout.width > 1 else self._ids(rows)
-            )
+            yield self._table(rows, count, layout) if layout else self._ids(rows)
             count += len(rows)
             if binary:
-                raise self.stream.damaged(
-                    f"line {count + 1} is corrupt: the text turns to binary data"
-                )
+                raise self.stream.damaged(f"line {count + 1} {TURNS_BINARY}")
 
     def _ids(self, rows: list[bytes]) -> Accesses:
         pages = np.fromiter(map(self._numbers.__getitem__, rows), np.uint64, len(rows))

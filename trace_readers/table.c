@@ -67,7 +67,7 @@ HC_INLINE bool take_delimiter(hc_cursor *at, uint8_t delimiter) {
 HC_INLINE bool take_rest(hc_cursor *at, uint8_t delimiter) {
     while (!hc_take_end(at) && hc_take(at, delimiter)) {
     }
-    return **at == '\n' || **at == '#';
+    return **at == '\n' || (**at == '#' && hc_is_blank((*at)[-1]));
 }
 
 HC_INLINE bool parse_row(hc_cursor *at, void *columns, const void *settings) {

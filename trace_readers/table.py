@@ -39,6 +39,7 @@ ROLES = {
     "cpu": lib.HC_COLUMN_CPU,
     "hint": lib.HC_COLUMN_HINT,
 }
+LINE_START = re.compile("[048cC]0$")
 EXPECTED = {"kind": "LOAD, RFO, PREFETCH, WRITEBACK, TRANSLATION, R, W or 0 to 4", "hint": "0 or 1"}
 
 
@@ -60,7 +61,7 @@ def has_header(head: bytes, key: str) -> bool:
 
 def read_word(column: str, cell: str, words: dict[str, int]) -> int:
     """A kind or a hint. NumPy's savetxt writes 1 as 1.000000000000000000e+00."""
-    word = re.sub(r"^\+?0*(\d)([.,]0*(e\+0+)?)?$|^\w+(?:\.|::)(?=[a-z])", r"\1", cell.lower())
+    word = re.sub(r"^\+?0*(\d)([.,]0*)?(e\+0+)?$|^\w+(?:\.|::)(?=[a-z])", r"\1", cell.lower())
     if word not in words:
         raise LineError(f"the {column} is {shown(cell)}; it must be {EXPECTED[column]}")
     return words[word]
@@ -84,6 +85,13 @@ def row_cells(line: str, layout: Layout) -> list[str]:
     return cells + [""] * (count - len(cells))
 
 
+def _kinds_seen(first: set[str], head: bytes) -> set[str]:
+    """The first rows may lack the word that tells what WRITE means."""
+    if first != {"write"}:
+        return first
+    return first | {word for word in ("rfo", "load", "read") if word.encode() in head.lower()}
+
+
 class Table(TextReader):
     format = "csv"
     level = "llc"
@@ -105,12 +113,9 @@ class Table(TextReader):
             any(cell.strip("0xX") for cell in cells["pc"]) or len(cells["pc"]) == 0
         )
         kinds = [cell.lower() for cell in cells.get("kind", ())]
-        if not layout.header and layout.width == 3:
-            self._doubt_third_column(set(kinds))
-        seen = set(kinds)
-        if "write" in seen or len(seen) == 1:
-            seen |= {word for word in ("rfo", "load", "read") if word.encode() in head.lower()}
-        self._words = {"kind": kind_words(seen), "hint": HINT_WORDS}
+        if not layout.header:
+            self._doubt_order(cells)
+        self._words = {"kind": kind_words(_kinds_seen(set(kinds), head)), "hint": HINT_WORDS}
         self._table = self._new_table(Counter(kinds))
         self.layout = ", ".join(map(self._describe, layout.places))
 
@@ -139,11 +144,20 @@ class Table(TextReader):
         for column, cells in numbers.items():
             cells += later[column]
 
-    def _doubt_third_column(self, kinds: set[str]) -> None:
+    def _doubt_order(self, cells: dict[str, list[str]]) -> None:
+        """Warns where a table without a header seems not to be `pc,address[,type][,hint]`."""
+        kinds = set(cells.get("kind", ())) if self._layout.width == 3 else set()
         if kinds and (kinds <= {"0", "1"} or kinds <= {"1", "2", "4"}):
             warn(
                 f"{self.stream.name}: the third column is read as the type; if it holds hints or "
                 "sizes, add a header such as pc,address,hint"
+            )
+        pcs, addresses = set(cells.get("pc", ())), set(cells.get("address", ()))
+        aligned = [all(map(LINE_START.search, column)) for column in (pcs, addresses)]
+        if len(pcs) >= 16 and (aligned == [True, False] or len(pcs) > 4 * len(addresses)):
+            warn(
+                f"{self.stream.name}: the first column is read as the PC, but looks more like the "
+                "address; a header such as address,pc settles it"
             )
 
     def _describe(self, column: str) -> str:

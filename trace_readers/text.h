@@ -104,15 +104,20 @@ HC_INLINE bool hc_take_end(hc_cursor *at) {
     return **at == '\n';
 }
 
+// Python decides about any other `#`: it may begin a spreadsheet's error, such as #N/A.
+HC_INLINE bool hc_at_comment(hc_cursor at) {
+    return at[0] == '#' && at[1] == ' ';
+}
+
 // Gives each line, less its leading blanks, to `parse`, until that returns false. It must write
-// nothing when it does. Blank lines and `#` comments are skipped.
+// nothing when it does. Blank lines and plain comments are skipped.
 HC_INLINE void hc_each_line(hc_text *text, bool (*parse)(hc_cursor *, void *, const void *),
                             void *out, const void *settings, bool keep_indent) {
     hc_cursor start = text->bytes + text->offset, end = text->bytes + text->size;
     uint64_t line = text->line;
     for (; start < end; line++) {
         hc_cursor at = start;
-        if (!hc_take_end(&at) && *at != '#') {
+        if (!hc_take_end(&at) && !hc_at_comment(at)) {
             at = keep_indent ? start : at;
             if (!parse(&at, out, settings))
                 break;

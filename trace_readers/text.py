@@ -16,7 +16,10 @@ from hintcache.trace_readers.text_encoding import CONTROL, is_text
 MAX_LINE = 1 << 20
 SAMPLE = 1000
 """Lines that decide the format and the layout of a text."""
+TURNS_BINARY = "is corrupt: the text turns to binary data"
 INVISIBLE = {0xFEFF: None, 0x200B: None, 0x200E: None, 0x200F: None, 0x1A: None, 0x0C: None}
+COMMENT = re.compile(r'\s*(//|%|"?#(?![A-Z/0]+[!?]|N/[AV]\b|#{3,}[,;\t]\s*\w))')
+"""`#DIV/0!`, `#N/A` and `####` are cells that a spreadsheet has lost."""
 SPACES = dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), " ")
 
 
@@ -36,7 +39,7 @@ def decoded(line: bytes) -> str:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "//", "%", '"#'))
+    return COMMENT.match(line) is not None
 
 
 @lru_cache(maxsize=1)
@@ -72,7 +75,7 @@ def line_blocks(stream: ByteStream) -> Iterator[bytes]:
         if len(rest) + (block.find(b"\n") if end else len(block)) > MAX_LINE:
             place = f"the line at byte {offset - len(rest)}"
             if CONTROL.search(rest):
-                raise stream.damaged(f"{place} is corrupt: the text turns to binary data")
+                raise stream.damaged(f"{place} {TURNS_BINARY}")
             raise stream.error(f"{place} is longer than the limit of {MAX_LINE >> 20} MiB")
         offset += len(block)
         if end:
@@ -94,6 +97,10 @@ class Lines:
 
     def __bool__(self) -> bool:
         return bool(self.text.offset < self.text.size)
+
+    def skip_to(self, line: int) -> None:
+        while self and self.text.line < line:
+            self.pop()
 
     def pop(self) -> bytes:
         start, self.text.offset = self.text.offset, self.data.index(b"\n", self.text.offset) + 1
@@ -125,8 +132,7 @@ class TextReader(Reader):
         count = 0
         for block in line_blocks(self.stream):
             lines = Lines(block, count)
-            while lines and lines.text.line < self.lines_before:
-                lines.pop()
+            lines.skip_to(self.lines_before)
             while lines:
                 self.parse(lines.text, buffer.out)
                 if is_full(buffer.out):
@@ -140,7 +146,7 @@ class TextReader(Reader):
         line, self.line_number = decoded(raw), lines.text.line
         place = f"line {self.line_number}"
         if CONTROL.search(raw):
-            raise self.stream.damaged(f"{place} is corrupt: the text turns to binary data")
+            raise self.stream.damaged(f"{place} {TURNS_BINARY}")
         if is_comment(line) or not line.strip():
             return
         try:

@@ -18,7 +18,11 @@ MARKS = {
 
 
 def is_text(head: bytes) -> bool:
-    return not CONTROL.search(head, 0, PROBE)
+    """Also of a text that is damaged after its first lines."""
+    if not (control := CONTROL.search(head, 0, PROBE)):
+        return True
+    good = head[: control.start()]
+    return len(good) >= 16 and good.isascii() and b"\n" in good
 
 
 def _wide_encoding(start: bytes) -> str | None:

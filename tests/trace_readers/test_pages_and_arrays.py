@@ -53,6 +53,8 @@ def test_pages_with_hints_and_doubtful_pages():
     assert "--format csv" in read("0x40\n0x80\n").warnings
     assert read("0x40\n0x80\n", format="csv").address == [64, 128]
     assert "whole line" in read("Dear reader,\nthis is a letter.\n").warnings
+    assert read("Run 3\n" + "5\n" * 30).address == [5] * 30
+    assert "rounded by a spreadsheet" in refusal("5\n1.40737E+14\n")
     assert "'oops'" in read("5\n" * 30 + "oops\n").warnings
 
 
@@ -88,7 +90,7 @@ def test_numpy_files_and_arrays_give_the_same_rows():
         (saved(np.savez, address=np.arange(99))[:-30], "truncated"),
         ({"address": [1], "kind": [9]}, "kind[0] is 9"),
     ],
-    ids=range(11),
+    ids=lambda _: "",
 )
 def test_bad_arrays_are_refused(source, message):
     assert message in refusal(source)
@@ -120,6 +122,7 @@ def hints_in(tmp_path, data):
         "My hints\nhint\n0\n1\n1\n0\n1\n".encode("utf-16"),
         "bit\n0\n1\n1\n0\n1\n",
         "01101\n",
+        "0E+00\n1E+00\n1\n0\n1\n",
         "0 1 1\n0 1\n",
         "0,1,1,0,1",
         "[false, true, true, false, true]",
@@ -132,7 +135,7 @@ def hints_in(tmp_path, data):
         saved(np.savez, address=np.arange(5), hints=HINTS),
         gzip.compress(saved(np.save, HINTS)),
     ],
-    ids=range(16),
+    ids=lambda _: "",
 )
 def test_hint_files_as_people_save_them(tmp_path, data):
     assert hints_in(tmp_path, data) == HINTS
@@ -143,6 +146,9 @@ def test_hint_files_as_people_save_them(tmp_path, data):
     [
         ("0\n1\n2\n", "line 3: the hint is '2'"),
         ("0\n10\n", "line 2"),
+        ("hint\nabout 1\n1\n", "line 2"),
+        ("NaN\n1\n", "line 1"),
+        ("0\n#N/A\n1\n", "line 2"),
         ("0\n0.73\n", "line 2"),
         ("0110x\n", "line 1"),
         ("a,b\n5,1\n9,0\n", "none is named hint"),
@@ -153,7 +159,7 @@ def test_hint_files_as_people_save_them(tmp_path, data):
         (saved(np.save, [0, 0.5]), r"hint\[1\] is 0.5"),
         (saved(np.save, np.eye(2)), "not a list"),
     ],
-    ids=range(11),
+    ids=lambda _: "",
 )
 def test_bad_hint_files_are_refused(tmp_path, data, message):
     with pytest.raises(HintcacheError, match=message):

@@ -169,6 +169,7 @@ def test_champsim_records_of_another_size(extra):
 def test_champsim_records_that_turn_to_garbage(tail):
     good = as_champsim(random_program(0, 300))
     assert "record 301 " in refusal(good + tail)
+    assert "record 21 " in refusal(good[: 20 * 64] + tail)
     result = read(good + tail, block=1000, allow_truncated=True)
     assert result.rows == read(good).rows
     assert "only the 300 instructions" in result.warnings

@@ -93,6 +93,7 @@ def test_tables_without_a_header():
     assert read("R,0x40\nW,0x80\n").rows == [(0, 64, 0), (0, 128, 1)]
     assert read("0x40 READ\n0x80 WRITE\n").rows == [(0, 64, 0), (0, 128, 1)]
     assert read("1 0x40 LOAD\n2 0x80 RFO\n").rows == [(1, 64, 0), (2, 128, 1)]
+    assert "address,pc" in read("".join(f"{64 * n:#x},0x401\n" for n in range(20))).warnings
     assert "read as the type" in read("0x1,0x40,1\n0x1,0x80,0\n").warnings
 
 
@@ -145,6 +146,10 @@ def test_decimals_as_spreadsheets_write_them(cell):
         ("foo,bar\n0x1,0x40\n", "is named address"),
         ("l 0x1fffff50 1\n", "add a header"),
         ("pc,address\n", "empty"),
+        ("pc,address\n1,64\n#DIV/0!,64\n", "line 3: the pc '#DIV/0!'"),
+        ("pc,address\n#####,64\n", "line 2"),
+        ("pc,address\nn/a,n/a\n1,64\n", "line 2"),
+        ("NaN,NaN\n0x1,0x40\n0x1,0x40\n", "line 1"),
         ("pc,address\n1,64\n\0\0" + "1,64\n" * 9, "binary"),
         ("address" + ",x" * 2000 + "\n64" + ",1" * 2000 + "\n", "limit of 1,024"),
         ("pc,address\n1,64\n" + "1" * 3_000_000, "limit of 1 MiB"),

@@ -1,0 +1,78 @@
+"""Damaged files of every format: reading ends in a result or in a one-line error, never a crash."""
+
+import os
+import random
+import struct
+
+import numpy as np
+import pytest
+from trace_files import (
+    COMPRESS,
+    as_champsim,
+    as_drmemtrace,
+    as_tar,
+    as_zip,
+    random_program,
+    read,
+    saved,
+)
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.trace_readers.formats import READERS
+from hintcache.trace_readers.hint_file import read_hints
+
+ROUNDS = int(os.environ.get("HINTCACHE_MUTATIONS", "40"))
+CSV = b'Title\npc,address,type,hint,x\n0x4a,0x7f40,LOAD,1,"a,b"\n0x4b,0x7f80,RFO,true,\n'
+SAMPLES = {
+    "csv": CSV,
+    "bare": b"4195000 4096 R\n4195004 4160 W\n",
+    "utf-16": CSV.decode().encode("utf-16"),
+    "pages": b"page;hint\n7;1\nb;0\n",
+    "ids": b"7\n8\nabc\n# x\n7\n",
+    "hints": b"hint\n0\n1\n1\n",
+    "bits": b"[0, 1, 1]\n",
+    "lackey": b"==1== Lackey\nI  0400d7d4,8\n M 0421c7f0,4\n",
+    "din": b"2 408ed4\n0 10019d94\n4 0\n",
+    "xdin": b"i 408ed4 4\nw 10019d94 8\n",
+    "pinatrace": b"0x7f85: W 0x7fff08 8\n0x7f86: R 0x7fff10 8\n#eof\n",
+    "mldpc": b"ChampSim\n2, 12, 5cb41dc40440, 407cae, 0\n",
+    "champsim": as_champsim(random_program(0, 12)),
+    "drmemtrace": as_zip({"chunk.0000": as_drmemtrace([(10, 4, 64), (17, 1, 4), (0, 8, 640)])}),
+    "oracle_general": struct.pack("<IQIq", 5, 9, 512, -1) * 3,
+    "npy": saved(np.save, np.ones(3, [("pc", "u8"), ("address", "i4"), ("type", "S4")])),
+    "npy table": saved(np.save, np.ones((3, 4), np.uint8, order="F")),
+    "npz": saved(np.savez, address=[64, 128], hint=[0, 1]),
+    "tar": as_tar({"é": CSV})[:2560],
+} | {name: compress(CSV) for name, compress in COMPRESS.items()}
+PIECES = [*(bytes([byte]) for byte in b"\n\r\t ,;|\"'#.-0x9e\0\xff"), b"9" * 30, "²\xa0".encode()]
+
+
+def mutated(data, rng):
+    data = bytearray(data)
+    for _ in range(rng.randint(1, 3)):
+        start, other = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
+        piece = rng.choice((rng.choice(PIECES), rng.randbytes(1), data[other : other + 9], b""))
+        data[start : start + rng.choice((0, len(piece), len(piece), 3, 9999))] = piece
+    return bytes(data)
+
+
+def error_of(function, *arguments, **options):
+    try:
+        function(*arguments, **options)
+    except HintcacheError as error:
+        return str(error)
+    return None
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_damaged_file_is_read_or_refused_in_one_line(tmp_path, name):
+    rng, path = random.Random(name), tmp_path / "trace"
+    for _ in range(ROUNDS):
+        path.write_bytes(mutated(SAMPLES[name], rng))
+        forced = rng.choice(READERS).format if rng.random() < 0.2 else None
+        for error in (
+            error_of(read, path, format=forced, allow_truncated=rng.random() < 0.5),
+            error_of(read_hints, path),
+        ):
+            assert error is None or (error.startswith(f"{path}: ") and "\n" not in error)
+            assert error is None or error.count(str(path)) == 1
