@@ -14,7 +14,7 @@ from hintcache.predictors.oracle import Oracle
 from hintcache.predictors.registry import HintsLike, HintSource, hints_label, make_hints
 from hintcache.trace_readers.trace import Trace
 
-DEFAULT_HINTS = "oracle"
+DEFAULT_HINTS = "adaptive"
 MAX_SEEDS = 1_000_000
 T = TypeVar("T")
 

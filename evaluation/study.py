@@ -8,7 +8,7 @@ import numpy as np
 
 from hintcache.adapters.replay import NativeReplay
 from hintcache.c_shim.cache import Cache
-from hintcache.c_shim.records import Bytes, Setup
+from hintcache.c_shim.records import Bytes, Kind, Setup
 from hintcache.c_shim.twins import Engine
 from hintcache.evaluation.accuracy import Accuracy, accuracy
 from hintcache.evaluation.cautions import check_baseline
@@ -107,6 +107,7 @@ class Study:
                 lru.feed(self.workload.accesses[span], None, warmup)
                 if not warmup:
                     totals.add(self.workload.accesses[span])
+            self._whole_lru = lru.replay.counts()
             self._baseline = Baseline(
                 self.trace, self.cache, totals, lru.counts(), lru.warmup.contests > 0
             )
@@ -155,6 +156,9 @@ class Study:
             self.cache,
             lfd.warmup_misses + lfd.misses,
             lambda setup: Errors(*self._accuracy(hints, setup)[:2]),
+            lru=self._whole_lru.misses,
+            filled=self._whole_lru.misses - self._whole_lru.contests,
+            writebacks=int(np.count_nonzero(self.workload.accesses.kind == Kind.WRITEBACK.value)),
         )
         bound = bound_of(run.policy, facts)
         spent = early.misses if early.model_misses is None else early.model_misses

@@ -24,6 +24,11 @@ class Facts:
     cache: Cache
     opt: int
     errors: Callable[[Setup], Errors]
+    lru: int | None = None
+    """LRU's misses, if they were counted."""
+    filled: int | None = None
+    """The ways that were ever filled, if they were counted."""
+    writebacks: int = 0
 
     @property
     def k(self) -> int:

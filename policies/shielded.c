@@ -1,0 +1,47 @@
+#include "c_shim/recency.h"
+#include "policies/policy.h"
+
+enum { MISS = 1 << 16 };
+
+typedef struct {
+    hc_policy policy;
+    hc_recency order, hinted, shadow_order;
+    hc_tags shadow;
+    int64_t *credit, income;
+} Shielded;
+
+static void start(Shielded *self, hc_arena *arena, const hc_config *config) {
+    hc_recency_init(&self->order, arena, config->geometry);
+    hc_recency_init(&self->hinted, arena, config->geometry);
+    hc_recency_init(&self->shadow_order, arena, config->geometry);
+    hc_tags_init(&self->shadow, arena, config->geometry);
+    self->credit = hc_alloc(arena, config->geometry.sets, sizeof *self->credit);
+    self->income = config->numbers[0];
+}
+
+HC_INLINE void on_hit(Shielded *self, hc_set set, uint32_t way, const hc_access *access) {
+    hc_recency_touch(&self->order, set, way);
+    if (access->hint)
+        hc_recency_demote(&self->hinted, set, way);
+    else
+        hc_recency_touch(&self->hinted, set, way);
+    int32_t place = hc_tags_find(&self->shadow, set, access->line);
+    if (place == HC_ABSENT) {
+        self->credit[set.index] += self->income;
+        place = hc_recency_oldest(&self->shadow_order, set); // an empty way, while there is one
+        hc_tags_put(&self->shadow, set, place, access->line);
+    }
+    hc_recency_touch(&self->shadow_order, set, place);
+}
+
+HC_INLINE int32_t find_victim(Shielded *self, hc_set set, const hc_access *access) {
+    bool solvent = self->credit[set.index] >= -(int64_t)set.ways * MISS;
+    return hc_recency_oldest(solvent ? &self->hinted : &self->order, set);
+}
+
+HC_INLINE void on_fill(Shielded *self, hc_set set, uint32_t way, const hc_access *access) {
+    self->credit[set.index] -= access->kind == HC_WRITEBACK ? 0 : MISS;
+    on_hit(self, set, way, access);
+}
+
+HC_POLICY(shielded, Shielded)
