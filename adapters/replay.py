@@ -2,22 +2,27 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hintcache.c_shim.cache import Cache
-from hintcache.c_shim.native import allocated, batch, geometry, lib, pointer
+from hintcache.c_shim.native import (
+    allocated,
+    batch,
+    geometry,
+    lib,
+    new_arena,
+    pointer,
+    python_calls,
+)
 from hintcache.c_shim.records import Access, Accesses, Bytes, Kind
 from hintcache.c_shim.twins import Engine, NativeTwin, Twin, twin_of
 from hintcache.policies.policy import BYPASS, Policy
 from hintcache.policies.victim import checked_victim
 
 HIT: int = lib.HC_HIT
-LAST_DEMAND = int(Kind.RFO)
 Fills = NDArray[np.int32]
 
 
@@ -63,7 +68,32 @@ class NativeReplay(Replay):
         return Counts(cache.misses, cache.demand_misses, cache.contests, model)
 
 
+class CallbackReplay(Replay):
+    """The C loop keeps the tags, and calls the hooks of a Python policy."""
+
+    def __init__(self, policy: Policy, cache: Cache) -> None:
+        self._policy, self._shape, self._arena = policy, cache, new_arena()
+        self._cache = allocated(lib.hc_cache_new(self._arena, geometry(cache)))
+        policy.start(cache)
+
+    def run(self, accesses: Accesses, hints: Bytes | None, fills: Fills | None = None) -> None:
+        policy, shape = self._policy, self._shape
+
+        def check(way: object, access: Access) -> int:
+            return checked_victim(policy, way, shape.ways, access)
+
+        hooks = policy.on_hit, policy.find_victim, policy.on_fill, check, Access
+        with batch(accesses, hints) as columns, python_calls("hc_python_policy", *hooks) as python:
+            lib.hc_replay_in_python(python, geometry(shape), self._cache, columns, pointer(fills))
+
+    def counts(self) -> Counts:
+        cache = self._cache
+        return Counts(cache.misses, cache.demand_misses, cache.contests, self._policy.model_misses)
+
+
 class PythonReplay(Replay):
+    """The definition of the replay, against which the C loops are tested."""
+
     def __init__(self, policy: Policy, cache: Cache) -> None:
         self._policy, self._cache = policy, cache
         self._way_of: dict[int, int] = {}
@@ -72,31 +102,31 @@ class PythonReplay(Replay):
         policy.start(cache)
 
     def run(self, accesses: Accesses, hints: Bytes | None, fills: Fills | None = None) -> None:
-        sets, way_of, on_hit = self._cache.sets, self._way_of.get, self._policy.on_hit
-        for index, access in enumerate(each_access(accesses, hints, self._cache)):
-            line = access[2]
-            way = way_of(line)
-            if way is not None:
-                on_hit(line % sets, way, access)
-            elif fills is None:
-                self._miss(line % sets, access)
-            else:
-                fills[index] = self._miss(line % sets, access)
+        sets, shift = self._cache.sets, self._cache.line_shift
+        bits = bytes(len(accesses)) if hints is None else hints.data
+        rows = zip(*(column.data for column in accesses.columns()), bits, strict=True)
+        for index, (pc, address, kind, cpu, hint) in enumerate(rows):
+            line = address >> shift
+            access = Access(pc, address, line, kind, cpu, hint)
+            if line in self._way_of:
+                self._policy.on_hit(line % sets, self._way_of[line], access)
+                continue
+            way = self._miss(line % sets, access)
+            if fills is not None:
+                fills[index] = way
 
     def _miss(self, set: int, access: Access) -> int:
         lines, policy = self._lines[set], self._policy
         self._misses += 1
-        self._demand_misses += access.kind <= LAST_DEMAND
+        self._demand_misses += access.kind <= Kind.RFO
         way = len(lines)
         if way < self._cache.ways:
             lines.append(access.line)
         else:
             self._contests += 1
-            way = policy.find_victim(set, access)
-            if type(way) is not int or not 0 <= way < len(lines):
-                way = checked_victim(policy, way, len(lines), access)
-                if way == BYPASS:
-                    return way
+            way = checked_victim(policy, policy.find_victim(set, access), len(lines), access)
+            if way == BYPASS:
+                return way
             del self._way_of[lines[way]]
             lines[way] = access.line
         self._way_of[access.line] = way
@@ -107,18 +137,11 @@ class PythonReplay(Replay):
         return Counts(self._misses, self._demand_misses, self._contests, self._policy.model_misses)
 
 
-def each_access(accesses: Accesses, hints: Bytes | None, cache: Cache) -> Iterator[Access]:
-    pc, address, kind, cpu = (column.tolist() for column in accesses.columns())
-    lines = (accesses.address >> np.uint64(cache.line_shift)).tolist()
-    bits = [0] * len(lines) if hints is None else hints.tolist()
-    rows = zip(pc, address, lines, kind, cpu, bits, strict=True)
-    # This builds the named tuples without a call into Python for each.
-    return map(tuple.__new__, repeat(Access), rows)
-
-
 def start_replay(policy: Policy, cache: Cache, engine: Engine = "native") -> Replay:
     """The native engine runs a policy's twin where it has one, and else its class."""
-    twin = twin_of(policy) if engine == "native" else None
-    if twin is None:
+    if engine == "python":
         return PythonReplay(policy, cache)
+    twin = twin_of(policy)
+    if twin is None:
+        return CallbackReplay(policy, cache)
     return NativeReplay(twin, cache, policy.model_misses is not None)

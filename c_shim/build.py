@@ -28,6 +28,8 @@ FLAGS = [
     "-ffp-contract=off",
     "-fvisibility=hidden",
 ]
+# python_calls.h needs more of CPython than the limited interface that cffi asks for.
+MODULE_FLAGS = ["-O2", "-D_CFFI_NO_LIMITED_API"]
 VECTOR_FLAGS = ["-DHC_VECTOR"]
 if platform.machine() == "x86_64":
     VECTOR_FLAGS += ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
@@ -93,5 +95,7 @@ class BuildNative(build_ext):
 
 
 def setup_arguments() -> dict[str, Any]:
-    extensions = [Extension(NATIVE, [], include_dirs=["."], libraries=["m"])]
+    extensions = [
+        Extension(NATIVE, [], include_dirs=["."], libraries=["m"], extra_compile_args=MODULE_FLAGS)
+    ]
     return {"ext_modules": extensions, "cmdclass": {"build_ext": BuildNative}}

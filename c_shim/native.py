@@ -49,3 +49,12 @@ def batch(accesses: Accesses, hints: Bytes | None = None) -> Iterator[Any]:
     if any(len(column) != len(accesses) for column in columns):
         raise ValueError("the columns of a batch differ in length")
     yield ffi.new("hc_batch *", [len(accesses), *map(pointer, columns)])
+
+
+@contextmanager
+def python_calls(struct: str, *objects: object) -> Iterator[Any]:
+    """Lends objects to a loop of python_calls.h, and raises what they raised in it."""
+    errors: list[BaseException] = []
+    yield ffi.new(f"{struct} *", [ffi.cast("void *", id(each)) for each in (*objects, errors)])
+    if errors:
+        raise errors.pop()

@@ -8,6 +8,8 @@ from hintcache.policies.policy import BYPASS, Policy
 
 
 def checked_victim(policy: Policy, way: object, ways: int, access: Access) -> int:
+    if type(way) is int and 0 <= way < ways:
+        return way
     if not isinstance(way, Integral) or isinstance(way, bool) or not BYPASS <= int(way) < ways:
         fault = f"returned {way!r}, not a way from 0 to {ways - 1} or BYPASS"
     elif way == BYPASS and access.kind == Kind.WRITEBACK:

@@ -1,4 +1,4 @@
-// Calls a user's predictor, a C function or a cffi callback into Python, on every access.
+// Calls a predictor that is a C function on every access.
 #ifndef HC_CALLING_H
 #define HC_CALLING_H
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.errors import HintcacheError
-from hintcache.c_shim.native import batch, ffi, lib, pointer
+from hintcache.c_shim.native import batch, ffi, lib, pointer, python_calls
 from hintcache.c_shim.records import Accesses, Bytes
 from hintcache.c_shim.twins import Engine, NativeTwin, Twin, twin_of
 from hintcache.predictors.c_function import c_function
@@ -57,25 +57,28 @@ class TwinCaller(Caller):
 
 
 class PythonCaller(Caller):
-    """Calls a function on every access, with no C in between."""
+    """The C loop calls a Python function on every access."""
 
     def __init__(self, name: str, function: Callable[..., Any]) -> None:
         super().__init__(name)
         self._function = function
 
     def one(self, pc: int, address: int, kind: int, cpu: int) -> int:
-        value = self._function(pc, address, kind, cpu)
-        if not is_bit(value):
-            raise self.not_a_bit(0, repr(value))
+        bit = self._checked(self._function(pc, address, kind, cpu), 0)
         self.done += 1
-        return int(value)
+        return bit
 
     def predict(self, accesses: Accesses, hints: Bytes) -> None:
-        columns = (column.tolist() for column in accesses.columns())
-        for row, value in enumerate(map(self._function, *columns)):
-            if not is_bit(value):
-                raise self.not_a_bit(row, repr(value))
-            hints[row] = value
+        with (
+            batch(accesses) as columns,
+            python_calls("hc_python_predictor", self._function, self._checked) as python,
+        ):
+            lib.hc_predict_in_python(python, columns, pointer(hints))
+
+    def _checked(self, value: Any, row: int) -> int:
+        if not is_bit(value):
+            raise self.not_a_bit(row, repr(value))
+        return int(value)
 
 
 class BatchCaller(Caller):
@@ -101,27 +104,17 @@ class BatchCaller(Caller):
         hints[:] = values
 
 
-class LoopCaller(Caller):
-    """The C loop calls a C function, or a Python function through cffi, on every access."""
+class CCaller(Caller):
+    """The C loop calls a C function on every access, with no Python in between."""
 
     def __init__(self, name: str, function: Any) -> None:
         super().__init__(name)
-        self._owner = function
+        self._owner, self._function = function, c_function(function)
         self._stop = ffi.new("bool *")
         self._errors: list[BaseException] = []
-        self._function = c_function(function)
-        if self._function is None:
-            stop, errors = self._stop, self._errors
-
-            # Without this, cffi would print an exception and go on with a hint of 0.
-            def on_error(kind: type, error: BaseException, traceback: Any) -> None:
-                stop[0] = True
-                errors.append(error.with_traceback(traceback))
-
-            self._function = ffi.callback("hc_predict_function", function, onerror=on_error)
 
     def predict(self, accesses: Accesses, hints: Bytes) -> None:
-        # Numba and ctypes report an exception in a C callback to this hook alone.
+        # Numba, ctypes and cffi report an exception in a C callback to this hook alone.
         usual, sys.unraisablehook = sys.unraisablehook, self._on_unraisable
         try:
             with batch(accesses) as columns:
@@ -129,10 +122,7 @@ class LoopCaller(Caller):
         finally:
             sys.unraisablehook = usual
         if self._errors:
-            error = self._errors[0]
-            if error.__traceback__ is None and isinstance(error, TypeError | OverflowError):
-                raise self.not_a_bit(row, f"something else ({error})")
-            raise error
+            raise self._errors[0]
         if row < len(hints):
             raise self.not_a_bit(row, hints[row])
 
@@ -158,6 +148,4 @@ def start_predictor(predictor: Any, name: str, cache: Cache, engine: Engine = "n
     if hasattr(predictor, "predict_batch"):
         return BatchCaller(name, predictor.predict_batch)
     function = getattr(predictor, "predict", predictor)
-    if engine == "python" and c_function(function) is None:
-        return PythonCaller(name, function)
-    return LoopCaller(name, function)
+    return PythonCaller(name, function) if c_function(function) is None else CCaller(name, function)

@@ -1,7 +1,10 @@
 """A user's policy in the built-in replay."""
 
+import sys
+
+import numpy as np
 import pytest
-from samples import page_accesses
+from samples import CACHES, cache_id, mixed_accesses, page_accesses, started
 
 import hintcache
 from hintcache import BYPASS, HintcacheError, Kind
@@ -23,7 +26,8 @@ class Scripted(hintcache.Policy):
         self.calls.append(("fill", set, way, access.line))
 
 
-def test_the_callbacks_and_their_order():
+@pytest.mark.parametrize("engine", ["native", "python"])
+def test_the_callbacks_and_their_order(engine):
     trace = {
         "pc": [1, 2, 3, 4, 5, 6],
         "address": [64, 192, 200, 320, 448, 0],
@@ -32,7 +36,7 @@ def test_the_callbacks_and_their_order():
         "hint": [0, 0, 1, 1, 0, 0],
     }
     policy = Scripted(victim=1)
-    [row] = hintcache.replay(trace, policy, sets=2, ways=2)
+    [row] = hintcache.replay(trace, policy, sets=2, ways=2, engine=engine)
     assert policy.calls == [
         ("fill", 1, 0, 1),
         ("fill", 1, 1, 3),
@@ -52,7 +56,7 @@ def test_an_object_that_runs_twice_starts_afresh():
     assert policy.calls == []
 
 
-@pytest.mark.parametrize("victim", [None, 2, -2, 0.0, True, "0"])
+@pytest.mark.parametrize("victim", [None, 2, -2, 2**70, 0.0, True, "0"])
 def test_a_victim_must_be_a_way(victim):
     with pytest.raises(HintcacheError, match=r"Scripted\.find_victim returned .* from 0 to 1"):
         hintcache.replay([0, 64, 128], Scripted(victim), hints="0", sets=1, ways=2)
@@ -86,3 +90,37 @@ def test_a_misspelt_or_missing_hook_is_refused():
         hintcache.replay([0], Misspelt)
     with pytest.raises(HintcacheError, match="no method find_victim"):
         hintcache.replay([0], Partial)
+
+
+@pytest.mark.parametrize("cache", CACHES, ids=cache_id)
+def test_the_c_loop_drives_a_python_policy_as_the_python_loop_does(cache):
+    class Choosy(Lru):
+        def find_victim(self, set, access):
+            shy = access.hint and access.kind != Kind.WRITEBACK
+            return BYPASS if shy else np.int8(super().find_victim(set, access) % 100)
+
+    accesses = mixed_accesses(cache, 2000, seed=1)
+    native, python = (started(Choosy, cache, accesses, engine) for engine in ("native", "python"))
+    fills = native.outcomes(accesses, accesses.hint)
+    np.testing.assert_array_equal(fills, python.outcomes(accesses, accesses.hint))
+    assert BYPASS in fills
+    assert native.counts() == python.counts()
+
+
+def test_the_c_loops_leak_no_objects():
+    accesses = mixed_accesses(hintcache.Cache(4, 16), 50_000, seed=1)
+
+    class Forgetful(Scripted):
+        def on_hit(self, set, way, access):
+            return [access]
+
+        def find_victim(self, set, access):
+            return np.int64(access.pc % 16)
+
+        on_fill = on_hit
+
+    def blocks_after_a_run():
+        hintcache.replay(accesses, Forgetful, hints=lambda *access: np.int64(0), sets=4)
+        return sys.getallocatedblocks()
+
+    assert -blocks_after_a_run() + blocks_after_a_run() < 1000
