@@ -36,6 +36,7 @@ typedef struct {
     hc_tags *tags;
     uint64_t misses, demand_misses;
     uint64_t contests; // misses in a full set
+    bool tells_hits;   // whether a hit also stores in `fills`: HC_HIT less its way
 } hc_cache;
 
 typedef struct hc_policy hc_policy;

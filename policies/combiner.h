@@ -11,7 +11,8 @@
 #include "policies/policy.h"
 #include "policies/shadow.h"
 
-enum { HC_NEITHER = 2 };
+enum { HC_NEITHER = 2, HC_BYTE_WAYS = 256 };
+enum { HC_TO_REAL = 0, HC_TO_SHADOW = 2, HC_MAPS = 4 }; // plus the part
 
 typedef struct {
     hc_policy policy;
@@ -19,7 +20,9 @@ typedef struct {
     hc_shadow shadows[2];
     size_t reached, known; // of the shadows' steps
     int32_t steps[2];      // of the current access
-    hc_tags contents;
+    // By set, map and way. A line is in a real way and a shadow's if each maps to the other.
+    // Bytes, where they will do, fit the maps of 16 ways into one line of the processor's cache.
+    void *maps;
     hc_ways unheld[3]; // HC_NEITHER is kept only where a set is more than one word
     uint64_t asked;
     bool was_asked;
@@ -54,11 +57,25 @@ static __attribute__((noinline)) void hc_combiner_see(hc_combiner *self, hc_acce
 HC_INLINE void hc_combiner_init(hc_combiner *self, hc_arena *arena, const hc_config *config) {
     self->replay_hooks = self->policy.replay;
     self->policy.replay = hc_combiner_replay;
-    hc_tags_init(&self->contents, arena, config->geometry);
+    self->maps = hc_alloc(arena, HC_MAPS * hc_lines(config->geometry),
+                          config->geometry.ways <= HC_BYTE_WAYS ? 1 : sizeof(uint32_t));
     for (int part = 0; part < 2; part++)
         hc_shadow_init(&self->shadows[part], arena, config->parts[part]);
     for (int part = 0; part <= HC_NEITHER; part++)
         hc_ways_init(&self->unheld[part], arena, config->geometry);
+}
+
+HC_INLINE uint32_t hc_combiner_map(const hc_combiner *self, hc_set set, int map, uint32_t way) {
+    size_t at = HC_MAPS * hc_slot(set, 0) + map * set.ways + way;
+    return set.ways <= HC_BYTE_WAYS ? ((uint8_t *)self->maps)[at] : ((uint32_t *)self->maps)[at];
+}
+
+HC_INLINE void hc_combiner_link(hc_combiner *self, hc_set set, int map, uint32_t way, uint32_t to) {
+    size_t at = HC_MAPS * hc_slot(set, 0) + map * set.ways + way;
+    if (set.ways <= HC_BYTE_WAYS)
+        ((uint8_t *)self->maps)[at] = to;
+    else
+        ((uint32_t *)self->maps)[at] = to;
 }
 
 HC_INLINE void hc_combiner_mark(hc_combiner *self, hc_set set, uint32_t way, bool part, bool held) {
@@ -68,32 +85,43 @@ HC_INLINE void hc_combiner_mark(hc_combiner *self, hc_set set, uint32_t way, boo
                     !held && hc_ways_has(&self->unheld[!part], set, way));
 }
 
-HC_INLINE void hc_combiner_step(hc_combiner *self, hc_set set, uint64_t line, bool part) {
-    hc_shadow *shadow = &self->shadows[part];
-    int32_t filled = self->steps[part] = shadow->steps[self->reached];
-    if (filled < 0)
+// Whether a shadow missed is hard to predict, so a small set does not branch on it.
+HC_INLINE void hc_combiner_step(hc_combiner *self, hc_set set, bool part) {
+    int32_t step = self->steps[part] = self->shadows[part].steps[self->reached];
+    if (HC_UNLIKELY(step == HC_BYPASS))
         return;
-    uint64_t evicted = hc_shadow_evicted(shadow, set, filled, line);
-    // Until the real set is full, the shadows fill the same empty ways as it does.
-    if (HC_UNLIKELY(!hc_tags_holds(&self->contents, set, filled)))
-        return;
-    int32_t way = hc_tags_find(&self->contents, set, evicted);
-    if (way != HC_ABSENT)
+    uint32_t own = hc_step_way(step), way = hc_combiner_map(self, set, HC_TO_REAL + part, own);
+    bool lost =
+        hc_step_missed(step) & (hc_combiner_map(self, set, HC_TO_SHADOW + part, way) == own);
+    if (set.ways <= 64)
+        self->unheld[part].bits.words[set.index] |= (uint64_t)lost << way;
+    else if (lost)
         hc_combiner_mark(self, set, way, part, false);
 }
 
 HC_INLINE void hc_combiner_serve(hc_combiner *self, hc_set set, const hc_access *access) {
     if (HC_UNLIKELY(self->reached == self->known))
         hc_combiner_see(self, *access);
-    hc_combiner_step(self, set, access->line, 0);
-    hc_combiner_step(self, set, access->line, 1);
+    hc_combiner_step(self, set, 0);
+    hc_combiner_step(self, set, 1);
     self->reached++;
+}
+
+HC_INLINE void hc_combiner_pair(hc_combiner *self, hc_set set, uint32_t way, bool part) {
+    int32_t step = self->steps[part];
+    if (HC_UNLIKELY(step == HC_BYPASS)) {
+        hc_combiner_mark(self, set, way, part, false);
+        return;
+    }
+    hc_combiner_mark(self, set, way, part, true);
+    hc_combiner_link(self, set, HC_TO_REAL + part, hc_step_way(step), way);
+    hc_combiner_link(self, set, HC_TO_SHADOW + part, way, hc_step_way(step));
 }
 
 HC_INLINE void hc_combiner_place(hc_combiner *self, hc_set set, uint32_t way) {
     self->was_asked = false;
-    hc_combiner_mark(self, set, way, 0, self->steps[0] != HC_BYPASS);
-    hc_combiner_mark(self, set, way, 1, self->steps[1] != HC_BYPASS);
+    hc_combiner_pair(self, set, way, 0);
+    hc_combiner_pair(self, set, way, 1);
 }
 
 HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool part) {
@@ -112,7 +140,8 @@ HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool p
 
 #define HC_COMBINER_HOOKS(Type)                                                                    \
     HC_INLINE void observe_steps(Type *self, hc_set set) {                                         \
-        observe(self, set, self->combiner.steps[0] != HC_HIT, self->combiner.steps[1] != HC_HIT);  \
+        observe(self, set, hc_step_missed(self->combiner.steps[0]),                                \
+                hc_step_missed(self->combiner.steps[1]));                                          \
     }                                                                                              \
     HC_INLINE void on_hit(Type *self, hc_set set, uint32_t way, const hc_access *access) {         \
         hc_combiner_serve(&self->combiner, set, access);                                           \
@@ -133,7 +162,6 @@ HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool p
             hc_combiner_serve(&self->combiner, set, access);                                       \
             observe_steps(self, set);                                                              \
         }                                                                                          \
-        hc_tags_put(&self->combiner.contents, set, way, access->line);                             \
         hc_combiner_place(&self->combiner, set, way);                                              \
     }
 

@@ -3,7 +3,7 @@
 #include "c_shim/ways.h"
 #include "policies/policy.h"
 
-enum { SUPPORT_PER_WAY = 3, BLOCK = 64, FAR = 1 << 30 };
+enum { SUPPORT_PER_WAY = 3, BLOCK = 64, HALF = BLOCK / 2, FAR = 1 << 30 };
 
 // The slack at a position is the layers started so far less the cached pages so far.
 typedef struct {
@@ -36,7 +36,8 @@ static void start(OnlineMin *self, hc_arena *arena, const hc_config *config) {
     hc_ways_init(&self->starts, arena, rows);
     hc_ways_init(&self->support, arena, rows);
     hc_bits_init(&self->cached, arena, rows);
-    hc_tags_init(&self->lines, arena, rows);
+    hc_geometry halves = {2 * ways.sets, HALF, ways.line_shift};
+    hc_tags_init(&self->lines, arena, rows.ways == BLOCK ? halves : rows);
     self->way_at = hc_alloc(arena, hc_lines(rows), sizeof *self->way_at);
     self->time_in = hc_alloc(arena, hc_lines(ways), sizeof *self->time_in);
     self->priorities = hc_alloc(arena, hc_lines(ways), sizeof *self->priorities);
@@ -46,6 +47,33 @@ static void start(OnlineMin *self, hc_arena *arena, const hc_config *config) {
 
 HC_INLINE hc_set row_of(const OnlineMin *self, hc_set set) {
     return (hc_set){set.index, set.ways <= BLOCK / (SUPPORT_PER_WAY + 1) ? BLOCK : self->length};
+}
+
+// The tags of a row of one block are two sets, small enough to be compared without hashing.
+HC_INLINE hc_set tags_of(hc_set row, uint32_t time) {
+    return row.ways == BLOCK ? (hc_set){2 * row.index + time / HALF, HALF} : row;
+}
+
+HC_INLINE int32_t time_of(const OnlineMin *self, hc_set row, uint64_t line) {
+    for (uint32_t first = 0; first < row.ways; first += tags_of(row, 0).ways) {
+        int32_t found = hc_tags_find(&self->lines, tags_of(row, first), line);
+        if (found != HC_ABSENT)
+            return first + found;
+    }
+    return HC_ABSENT;
+}
+
+HC_INLINE void name(OnlineMin *self, hc_set row, uint32_t time, uint64_t line) {
+    hc_set tags = tags_of(row, time);
+    hc_tags_put(&self->lines, tags, time & (tags.ways - 1), line);
+}
+
+// True if the page had a name.
+HC_INLINE bool unname(OnlineMin *self, hc_set row, uint32_t time) {
+    hc_set tags = tags_of(row, time);
+    bool named = hc_tags_holds(&self->lines, tags, time & (tags.ways - 1));
+    hc_tags_erase(&self->lines, tags, time & (tags.ways - 1));
+    return named;
 }
 
 HC_INLINE Span *tree_of(const OnlineMin *self, hc_set row) {
@@ -145,30 +173,41 @@ HC_INLINE uint32_t append(OnlineMin *self, hc_set set, uint32_t way) {
 
 HC_INLINE void forget(OnlineMin *self, hc_set row, uint32_t time) {
     hc_ways_discard(&self->support, row, time);
-    hc_tags_erase(&self->lines, row, time);
+    unname(self, row, time);
 }
 
-// A layer's start moves to its first page: no layer is empty.
+// The first page of the support at `from` or later, else the end of the row.
+HC_INLINE uint32_t next_page(const OnlineMin *self, hc_set row, uint32_t from) {
+    for (; from < row.ways; from = (from | (BLOCK - 1)) + 1) {
+        uint64_t rest = *hc_bits_word(&self->support.bits, row, from) >> from % BLOCK;
+        if (rest)
+            return from + __builtin_ctzll(rest);
+    }
+    return row.ways;
+}
+
+// Moves the support to the front of the row.
 HC_INLINE void close_up(OnlineMin *self, hc_set set) {
     hc_set row = row_of(self, set);
+    for (uint32_t layer = 0; layer < set.ways; layer++) {
+        uint32_t begin = hc_ways_nth(&self->starts, row, layer);
+        hc_ways_discard(&self->starts, row, begin);
+        hc_ways_add(&self->starts, row, begin ? hc_ways_rank(&self->support, row, begin - 1) : 0);
+    }
+    for (uint32_t first = 0; first < row.ways; first += BLOCK) {
+        outdate(self, row, first);
+        *hc_bits_word(&self->cached, row, first) = 0;
+    }
+    for (uint32_t way = 0; way < set.ways; way++) {
+        uint32_t time = self->time_in[hc_slot(set, way)];
+        place(self, set, way, hc_ways_rank(&self->support, row, time) - 1);
+    }
     uint32_t to = 0;
-    for (uint32_t from = 0; from < row.ways; from++) {
-        outdate(self, row, from);
-        if (hc_ways_has(&self->starts, row, from)) {
-            hc_ways_discard(&self->starts, row, from);
-            hc_ways_add(&self->starts, row, to);
-        }
-        if (!hc_ways_has(&self->support, row, from))
-            continue;
-        if (hc_bits_has(&self->cached, row, from)) {
-            hc_bits_put(&self->cached, row, from, false);
-            place(self, set, self->way_at[hc_slot(row, from)], to);
-        }
-        bool named = hc_tags_holds(&self->lines, row, from);
-        forget(self, row, from);
-        if (named)
-            hc_tags_put(&self->lines, row, to, hc_tags_line(&self->lines, row, from));
-        hc_ways_add(&self->support, row, to++);
+    for (uint32_t from = 0; (from = next_page(self, row, from)) < row.ways; from++, to++) {
+        hc_ways_discard(&self->support, row, from);
+        hc_ways_add(&self->support, row, to);
+        if (unname(self, row, from))
+            name(self, row, to, hc_tags_line(&self->lines, row, from));
     }
     self->now[set.index] = to;
 }
@@ -187,7 +226,7 @@ HC_INLINE void request(OnlineMin *self, hc_set set, uint32_t way, uint64_t line,
     outdate(self, row, begin);
     outdate(self, row, left);
     self->priorities[hc_slot(set, way)] = hc_rng_next(&self->rng);
-    hc_tags_put(&self->lines, row, append(self, set, way), line);
+    name(self, row, append(self, set, way), line);
     if (layer == 0) {
         uint32_t first = hc_ways_nth(&self->starts, row, 0), oldest;
         while ((oldest = hc_ways_nth(&self->support, row, 0)) < first)
@@ -212,7 +251,7 @@ HC_INLINE void on_hit(OnlineMin *self, hc_set set, uint32_t way, const hc_access
 
 HC_INLINE int32_t find_victim(OnlineMin *self, hc_set set, const hc_access *access) {
     hc_set row = row_of(self, set);
-    uint32_t from = time_of_missing(self, set, hc_tags_find(&self->lines, row, access->line));
+    uint32_t from = time_of_missing(self, set, time_of(self, row, access->line));
     Span span = {0, FAR, HC_ABSENT, true};
     if (row.ways == BLOCK)
         scan(self, set, &span, 0, from);
@@ -227,11 +266,11 @@ HC_INLINE void on_fill(OnlineMin *self, hc_set set, uint32_t way, const hc_acces
     if (HC_UNLIKELY(!self->now[set.index]))
         for (uint32_t empty = 0; empty < set.ways; empty++)
             append(self, set, empty);
-    int32_t old = hc_tags_find(&self->lines, row, access->line);
+    int32_t old = time_of(self, row, access->line);
     uint32_t time = time_of_missing(self, set, old);
     if (self->chosen != hc_slot(set, way) + 1) {
         if (old != HC_ABSENT)
-            hc_tags_erase(&self->lines, row, old);
+            unname(self, row, old);
         old = time = self->time_in[hc_slot(set, way)];
     }
     self->chosen = 0;

@@ -33,6 +33,8 @@
                                   : hc_set_of(geometry, access.line);                              \
             int32_t way = hc_tags_find(&tags, set, access.line);                                   \
             if (way != HC_ABSENT) {                                                                \
+                if (HC_UNLIKELY(fills) && cache->tells_hits)                                       \
+                    fills[i] = HC_HIT - way;                                                       \
                 on_hit(self, set, way, &access);                                                   \
                 continue;                                                                          \
             }                                                                                      \
