@@ -42,6 +42,7 @@ def command(trace: str, out: str, hints: str | None, setup: Any, seed: int, **op
     from hintcache.evaluation.convert import Labelling, convert
     from hintcache.evaluation.functions import split_options
     from hintcache.evaluation.plan import hints_recipe
+    from hintcache.trace_readers.load_map import carry_load_map
     from hintcache.trace_readers.opening import open_trace
 
     reading, shape = split_options(options)  # type: ignore[arg-type]
@@ -50,6 +51,8 @@ def command(trace: str, out: str, hints: str | None, setup: Any, seed: int, **op
     with working(Path(trace).name) as progress, open_trace(trace, reading) as opened:
         labelling = None if hints is None else Labelling(hints_recipe(hints), setup, seed)
         done = convert(opened, path, shape.cache_for(opened), labelling, progress)
+        if out != "-":
+            carry_load_map(opened, reading, out)
     warmup = f" ({done.warmup:,} of them warm-up)" if done.warmup else ""
     ones = (
         "no hints" if done.ones is None else f"{done.ones / done.accesses:.1%} of the hints are 1"

@@ -18,6 +18,8 @@ COMMANDS = (
     "sweep",
     "info",
     "convert",
+    "record",
+    "explain",
     "list",
 )
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141

@@ -18,11 +18,11 @@ class Shape:
 
     def __post_init__(self) -> None:
         # Refuses an impossible cache before a long trace is read.
-        self._within(Cache(1, 1))
+        self.within(Cache(1, 1))
 
     def cache_for(self, trace: Trace) -> Cache:
         if trace.level != "pages":
-            return self._within(trace.cache or Cache())
+            return self.within(trace.cache or Cache())
         if self.sets not in (None, 1) or self.line_size not in (None, 1) or self.size is not None:
             raise HintcacheError(
                 f"{trace.name}: a trace of page ids has one set and no line size;"
@@ -30,7 +30,7 @@ class Shape:
             )
         return Cache(1, self.ways or (trace.cache.ways if trace.cache else DEFAULT_WAYS), 1)
 
-    def _within(self, usual: Cache) -> Cache:
+    def within(self, usual: Cache) -> Cache:
         line_size = usual.line_size if self.line_size is None else self.line_size
         if self.size is not None:
             return sized_cache(self.size, self.sets, self.ways, line_size)

@@ -9,6 +9,7 @@ from hintcache.c_shim.twins import Engine
 from hintcache.predictors.calling import Caller, start_predictor
 from hintcache.predictors.predictor import BuiltinPredictor
 from hintcache.predictors.registry import HintSource
+from hintcache.predictors.rules import Rules
 from hintcache.predictors.stored import StoredHints
 from hintcache.predictors.trace import TraceHints
 from hintcache.trace_readers.trace import Trace
@@ -43,6 +44,10 @@ def open_feed(source: HintSource, label: str, trace: Trace, cache: Cache, engine
     """Call the result with each chunk of the trace, and then its `finish`."""
     if isinstance(source, StoredHints):
         return _Stored(source, trace)
+    if isinstance(source, Rules):
+        from hintcache.predictors.rules_feed import RulesFeed
+
+        return RulesFeed(source, label, trace, cache, engine)
     if isinstance(source, TraceHints):
         if not trace.has_hints:
             raise HintcacheError(f"{trace.name}: it has no hint column; choose other --hints")

@@ -16,6 +16,7 @@ from hintcache.c_shim.twins import Builtin
 from hintcache.c_shim.user_code import is_reference, load_reference
 from hintcache.predictors.c_function import c_function
 from hintcache.predictors.predictor import Predictor
+from hintcache.predictors.rules import Rules, is_rules_file
 from hintcache.predictors.stored import StoredHints
 
 HINT_SOURCES = Catalog("hintcache.predictors", "hint source")
@@ -62,6 +63,8 @@ def _from_text(text: str) -> HintSource:
 
 
 def _from_file(path: str) -> HintSource:
+    if is_rules_file(path):
+        return Rules(path)
     from hintcache.trace_readers.hint_file import read_hints
 
     return StoredHints(path, read_hints(path))

@@ -18,7 +18,6 @@ class DataObject(NamedTuple):
     """A global or static variable, or else a section."""
 
     name: str
-    size: int
     is_symbol: bool
 
 
@@ -74,9 +73,9 @@ class Binary:
         owners = covering(starts, ends + slack, self.in_file(lines + slack))
         numbers, indexes = np.unique(owners, return_inverse=True)
         objects = [
-            DataObject(symbols.name(n - len(sections)), int(ends[n] - starts[n]), True)
+            DataObject(symbols.name(n - len(sections)), True)
             if n >= len(sections)
-            else DataObject(sections[n].name, int(ends[n] - starts[n]), False)
+            else DataObject(sections[n].name, False)
             for n in numbers[numbers != NONE].tolist()
         ]
         return objects, (indexes - (NONE in numbers)).tolist()

@@ -62,7 +62,7 @@ class Dwarf:
     @cached_property
     def shared(self) -> "Dwarf | None":
         elf = shared_debug_file(self.elf)
-        return elf and Dwarf(elf)
+        return Dwarf(elf) if elf else None
 
     def string(self, reference: int) -> str | None:
         place, offset = divmod(reference, PLACE)

@@ -38,9 +38,6 @@ class Steps(NamedTuple):
         changes = np.append(True, values[1:] != values[:-1])
         return cls(edges[changes], values[changes])
 
-    def at(self, addresses: Words) -> NDArray[Any]:
-        return self.values[np.searchsorted(self.starts, addresses, side="right") - 1]
-
 
 def whole_lines(start: int, end: int, line_size: int) -> tuple[int, int]:
     """The cache lines that a range touches."""

@@ -1,5 +1,7 @@
 """What holds for every online predictor of ours."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from samples import CACHES, cache_id, mixed_accesses, needs_no_arguments
@@ -15,6 +17,7 @@ LEARNED = [cls.name for cls in ONLINE if needs_no_arguments(cls)]
 WITH_ARGUMENTS = [
     "constant(0)",
     "constant(1)",
+    f"rules('{Path(__file__).with_name('pc_rules.toml')}')",
 ]
 SPECS = LEARNED + WITH_ARGUMENTS
 

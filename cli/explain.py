@@ -1,0 +1,106 @@
+"""`hintcache explain`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.cli.console import working
+from hintcache.cli.options import json_option, reading_options, seed_option, shape_options
+
+SHOWN_ROWS = 15
+
+
+@click.command("explain")
+@click.argument("trace")
+@click.option(
+    "--elf",
+    "elfs",
+    multiple=True,
+    metavar="BINARY[@BASE]",
+    help="The program or a library, and where it was loaded. Repeatable; a recording needs none.",
+)
+@click.option(
+    "-p",
+    "--policy",
+    metavar="POLICY",
+    help="As in `hintcache run` [default: lru; mark0 with --hints].",
+)
+@click.option("--hints", metavar="SOURCE", help="As in `hintcache run`.")
+@click.option(
+    "--by",
+    type=click.Choice(["function", "line", "object", "pc"]),
+    help="What to rank; an object is a global variable [default: function, or pc with no binary].",
+)
+@click.option(
+    "--sort",
+    type=click.Choice(["misses", "demand_misses", "avoidable", "eta0", "eta1"]),
+    default="misses",
+    help="avoidable: misses that OPT hits; eta0, eta1: wrong 0 and 1 hints [default: misses].",
+)
+@click.option(
+    "--top",
+    type=click.IntRange(0),
+    metavar="N",
+    help=f"How many rows, or 0 for all [default: {SHOWN_ROWS}; all in JSON].",
+)
+@click.option(
+    "--write-rules", metavar="FILE.toml", help="Store each row's usual truth as a static hint."
+)
+@seed_option
+@shape_options
+@reading_options
+@json_option
+def command(
+    trace: str,
+    elfs: tuple[str, ...],
+    policy: str | None,
+    hints: str | None,
+    by: Any,
+    sort: str,
+    top: int | None,
+    write_rules: str | None,
+    seed: int,
+    json: bool,
+    **options: Any,
+) -> None:
+    """Find the code and the data that miss.
+
+    \b
+    Examples:
+      hintcache explain run.champsim.xz --by line --sort avoidable
+      hintcache explain pin.champsim.xz --elf ./program --by object
+      hintcache explain train.champsim.xz --write-rules rules.toml
+    """
+    from hintcache.cli.explain_table import print_explanation
+    from hintcache.evaluation.explain import explain
+    from hintcache.evaluation.functions import split_options
+    from hintcache.evaluation.learn_rules import learn_rules
+    from hintcache.evaluation.plan import Plan
+    from hintcache.predictors.rules import is_rules_file
+    from hintcache.trace_readers.opening import open_trace
+    from hintcache.trace_readers.output import whole_file
+
+    if write_rules is not None and not is_rules_file(write_rules):
+        raise HintcacheError(f"{write_rules}: the name of a file of rules ends in .toml")
+    reading, shape = split_options(options)  # type: ignore[arg-type]
+    with working(Path(trace).name) as progress:
+        plan = Plan([policy or ("mark0" if hints else "lru")], [hints] if hints else [], seed)
+        if sort in ("eta0", "eta1") and not (hints or plan.policies[0].sample.setup):
+            raise HintcacheError(f"--sort {sort} ranks wrong hints, and needs --hints")
+        with open_trace(trace, reading) as opened:
+            found = explain(opened, plan, shape, elfs, by, progress)
+    if write_rules:
+        rules, text = learn_rules(found, write_rules)
+        with whole_file(write_rules, [trace, hints]) as file:
+            file.write(text.encode())
+    if json:
+        print(found.as_json(sort, top))
+    else:
+        print_explanation(found, sort, SHOWN_ROWS if top is None else top)
+    if write_rules:
+        ones = sum(rule.hint for rule in rules.rules)
+        summary = f"{write_rules}: {len(rules.rules):,} rules, {ones:,} of them with the hint 1"
+        print(summary, file=sys.stderr if json else sys.stdout)

@@ -1,0 +1,81 @@
+"""Shows the ranking of `explain`."""
+
+from pathlib import Path
+
+from hintcache.c_shim.cache import format_size
+from hintcache.cli.console import number, print_table
+from hintcache.evaluation.explain import Explanation, Row
+from hintcache.evaluation.places import Place
+from hintcache.trace_readers.elf_names import spellings
+
+HEADERS = {
+    "accesses": "accesses",
+    "misses": "misses",
+    "demand_misses": "demand",
+    "avoidable": "avoidable",
+    "eta0": "wrong 0",
+    "eta1": "wrong 1",
+}
+BESIDE = {
+    "function": ("file", "binary"),
+    "line": ("function", "binary"),
+    "object": ("binary",),
+    "pc": ("function", "line", "binary"),
+}
+"""The columns that say more about a row."""
+WIDEST = 48
+
+
+def print_explanation(found: Explanation, sort: str, top: int) -> None:
+    rows, cache, job = found.ranked(sort), found.cache, found.job
+    shown, rest = (rows[:top], rows[top:]) if 0 < top < len(rows) else (rows, [])
+    size = format_size(cache.sets * cache.ways * cache.line_size)
+    hints = f" with hints {job.hints.label}" if job.hints else ""
+    print(f"{found.trace}: {job.policy.label}{hints}, {size} ({cache.sets} x {cache.ways})\n")
+
+    cells = [_cells(place) for place, _ in shown]
+    beside = [name for name in BESIDE[found.by] if any(row[name] for row in cells)]
+    totals = found.counts(rows)
+    fields = [field for field in HEADERS if totals[field] is not None]
+
+    def numbers(group: list[Row]) -> list[str]:
+        counts, whole = found.counts(group), totals[sort]
+        share = f"{(counts[sort] or 0) / whole:.1%}" if whole else ""
+        return [*(number(counts[field]) for field in fields), share]
+
+    table = [
+        [texts["name"], *(texts[name] for name in beside), *numbers([row])]
+        for texts, row in zip(cells, shown, strict=True)
+    ]
+    for label, group in [(f"({len(rest):,} more)", rest)] * bool(rest) + [("total", rows)]:
+        table.append([label, *[""] * len(beside), *numbers(group)])
+    headers = [found.by, *beside, *(HEADERS[field] for field in fields), f"% {HEADERS[sort]}"]
+    print_table(headers, table, left=1 + len(beside))
+    print("\navoidable: misses where OPT hits.", end="")
+    print(f" Hints are held against the {found.setup} truth." if job.hints else "")
+    if not (found.program.binaries or found.program.unused):
+        print("For functions and lines, name the program with --elf, or use `hintcache record`.")
+
+
+def _cells(place: Place) -> dict[str, str]:
+    file, function = Path(place.file or "").name, _shortened(place.function or "")
+    line = f"{file}:{place.line}" if place.line else ""
+    binary = Path(place.binary or "").name
+    outermost = place.inlined_in[-1].function if place.inlined_in else None
+    if outermost:
+        function += f" in {_shortened(outermost.name)}"
+    return {
+        "name": line if place.kind == "line" else _shortened(place.name),
+        "function": "" if place.kind == "function" else function,
+        "file": file,
+        "line": line,
+        "binary": binary if place.offset is None else f"{binary}+{place.offset:#x}",
+    }
+
+
+def _shortened(name: str) -> str:
+    """A long C++ name loses its parameters, and then its template arguments."""
+    forms = sorted(spellings(name), key=len, reverse=True)
+    name = next((form for form in forms if len(form) <= WIDEST), forms[-1])
+    name = "".join(c if c.isprintable() else "?" for c in name)
+    return name if len(name) <= WIDEST else f"…{name[1 - WIDEST :]}"
