@@ -21,6 +21,7 @@ from hintcache.evaluation.functions import several, split_options
 from hintcache.evaluation.plan import Plan, Recipe
 from hintcache.evaluation.ranges import expand, values
 from hintcache.evaluation.shape import Shape
+from hintcache.trace_readers import load_map
 from hintcache.trace_readers.trace import ReadOptions
 
 SWEPT: dict[str, Callable[[str], int] | None] = {
@@ -82,7 +83,7 @@ def _trace_files(name: str) -> Iterator[str]:
     """A folder stands for the files in it, and a pattern for those that it matches."""
     if os.path.isdir(name):  # noqa: PTH112
         inside = glob.glob(os.path.join(glob.escape(name), "*"))  # noqa: PTH118, PTH207
-        files = sorted(path for path in inside if not Path(path).is_dir())
+        files = sorted(path for path in _no_load_maps(inside) if not Path(path).is_dir())
         if not files:
             raise HintcacheError(f"{name}: this folder has no files in it")
         yield from files
@@ -91,7 +92,12 @@ def _trace_files(name: str) -> Iterator[str]:
     elif os.path.lexists(name):
         yield name
     else:
-        yield from sorted(glob.glob(os.path.expanduser(name), recursive=True)) or [name]  # noqa: PTH111, PTH207
+        matches = glob.glob(os.path.expanduser(name), recursive=True)  # noqa: PTH111, PTH207
+        yield from sorted(_no_load_maps(matches)) or [name]
+
+
+def _no_load_maps(paths: list[str]) -> list[str]:
+    return [path for path in paths if not path.endswith(load_map.SUFFIX)]
 
 
 def _traces(given: Any) -> dict[str, str]:
