@@ -10,6 +10,9 @@ from hintcache.c_shim.spec import parse
 from hintcache.policies.registry import POLICIES
 
 WITH_ARGUMENTS = [
+    "hawkeye(sampled_sets=2)",
+    "mockingjay(bypass=false, sampled_sets=2)",
+    "ship_pp(sampled_sets=2, scouts=false)",
     "mark_predict(deterministic=true)",
     "combine(flush0, lru)",
     "guard(follow)",

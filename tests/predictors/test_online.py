@@ -15,6 +15,7 @@ from hintcache.predictors.registry import HINT_SOURCES, make_hints
 ONLINE = [cls for cls in HINT_SOURCES.classes() if issubclass(cls, BuiltinPredictor)]
 LEARNED = [cls.name for cls in ONLINE if needs_no_arguments(cls)]
 WITH_ARGUMENTS = [
+    "hawkeye(sampled_sets=2)",
     "constant(0)",
     "constant(1)",
     f"rules('{Path(__file__).with_name('pc_rules.toml')}')",

@@ -1,0 +1,5 @@
+#include "predictors/hawkeye.h"
+
+#include "predictors/friendly.h"
+
+HC_PREDICTOR(hawkeye, Friendly)
