@@ -16,6 +16,7 @@ COMMANDS = (
     "demo",
     "run",
     "sweep",
+    "report",
     "info",
     "convert",
     "record",
@@ -49,10 +50,13 @@ def hintcache() -> None:
     """
 
 
+def printable(text: object) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
 def say(kind: str, message: object) -> None:
     """One line on standard error, whatever characters a file's name or content brought in."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    print(f"hintcache: {kind}: {text}", file=sys.stderr)
+    print(f"hintcache: {kind}: {printable(message)}", file=sys.stderr)
 
 
 def show_warnings_as_lines() -> None:

@@ -1,5 +1,6 @@
 """`hintcache sweep`."""
 
+import shlex
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -11,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hintcache.c_shim.errors import HintcacheError
-from hintcache.cli.console import working
-from hintcache.cli.main import BAD_INPUT, say
+from hintcache.cli.console import print_table, working
+from hintcache.cli.main import BAD_INPUT, printable, say
 from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
 from hintcache.cli.run import DEFAULT_POLICIES
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from hintcache.evaluation.sweep import Sweep
 
 INCOMPLETE = 1
+MOST_RANKED = 20
 LISTS = ("sets", "ways", "size", "line_size", "warmup", "limit", "l1i", "l1d", "l2")
 LOG_INTERVAL = 60
 """Seconds between lines of progress where there is no terminal, as in a batch job."""
@@ -154,8 +156,29 @@ def log_lines() -> Callable[[str, float | None], None]:
 
 
 def print_summary(sweep: "Sweep") -> None:
+    from hintcache.evaluation.report_tables import ranking_table
     from hintcache.evaluation.store import TABLE
+    from hintcache.evaluation.summary import FUTURE, Summary
 
-    count, reused = len(sweep.ledger.rows()), sweep.ledger.reused
-    print(f"{count:,} rows: {count - reused:,} computed, {reused:,} reused")
-    print(f"table   {sweep.store.folder / TABLE}")
+    summary = Summary(sweep.ledger.rows())
+    shown, total = summary.ranking[:MOST_RANKED], len(summary.ranking)
+    headers, rows = ranking_table(shown, summary.has_demand)
+    title = f"the best {len(shown)} of {total:,}" if total > len(shown) else "ranking"
+    print(f"{title} on {summary.scope}\n")
+    columns: list[list[str]] = []
+    for header, column in zip(headers, zip(*rows, strict=True), strict=True):
+        columns.append([header, *(printable(cell.text) for cell in column)])
+        if any(cell.margin for cell in column):
+            columns.append(["", *(cell.margin for cell in column)])
+    titles, *lines = zip(*columns, strict=True)
+    print_table(titles, lines, left=len({"rank", "policy", "hints"} & set(headers)))
+    notes = {
+        f"{FUTURE} Uses the future.": any(each.contender.uses_future for each in shown),
+        "± is half the 95% confidence interval over seeds.": any(c.margin for r in rows for c in r),
+    }
+    print("", *(note for note, applies in notes.items() if applies), sep="\n")
+    count, reused, folder = len(summary.rows), sweep.ledger.reused, sweep.store.folder
+    print(
+        printable(f"{count:,} rows ({count - reused:,} new, {reused:,} reused) in {folder / TABLE}")
+    )
+    print(printable(f"For figures: hintcache report {shlex.quote(str(folder))}"))

@@ -1,0 +1,39 @@
+"""`hintcache report`."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import click
+
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.cli.console import working
+
+
+@click.command("report")
+@click.argument("folder", metavar="DIR")
+@click.option("-o", "--output", metavar="DIR", help="Where to write [default: the sweep's folder].")
+@click.option(
+    "--only",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    help="Keep the rows with this size, ways, policy, hints, trace or other column. Repeatable.",
+)
+def command(folder: str, output: str | None, only: tuple[str, ...]) -> None:
+    """Turn a sweep into one web page, and figures as PDF and SVG.
+
+    \b
+    Examples:
+      hintcache report out
+      hintcache report out --only size=1MiB --only policy=mark0 --only policy=lru -o paper
+    """
+    if not find_spec("matplotlib"):
+        raise HintcacheError("a report needs Matplotlib: pip install 'hintcache[report]'")
+    from hintcache.evaluation.report import FIGURES, PAGE, write_report
+
+    target = Path(output or folder)
+    with working() as progress:
+        names = write_report(Path(folder), target, only, progress)
+    click.echo(f"page     {click.format_filename(target / PAGE)}")
+    if names:
+        where = click.format_filename(target / FIGURES)
+        click.echo(f"figures  {where}: {', '.join(names)}, each as PDF and SVG")
