@@ -2,6 +2,7 @@
 #include "c_shim/base.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -42,4 +43,23 @@ void *hc_alloc(hc_arena *arena, size_t count, size_t size) {
 
 bool hc_arena_failed(const hc_arena *arena) {
     return arena->failed;
+}
+
+size_t hc_arena_size(const hc_arena *arena) {
+    size_t size = 0;
+    for (const Block *block = arena->blocks; block; block = block->next)
+        size += block->size;
+    return size;
+}
+
+void hc_arena_save(const hc_arena *arena, void *checkpoint) {
+    char *next = checkpoint;
+    for (const Block *block = arena->blocks; block; next += block->size, block = block->next)
+        memcpy(next, block->bytes, block->size);
+}
+
+void hc_arena_restore(hc_arena *arena, const void *checkpoint) {
+    const char *next = checkpoint;
+    for (Block *block = arena->blocks; block; next += block->size, block = block->next)
+        memcpy(block->bytes, next, block->size);
 }

@@ -72,4 +72,9 @@ void *hc_alloc(hc_arena *arena, size_t count, size_t size);
 bool hc_arena_failed(const hc_arena *arena);
 // cffi }
 
+// A checkpoint of all that has been built in an arena takes `hc_arena_size` bytes.
+size_t hc_arena_size(const hc_arena *arena);
+void hc_arena_save(const hc_arena *arena, void *checkpoint);
+void hc_arena_restore(hc_arena *arena, const void *checkpoint);
+
 #endif

@@ -1,5 +1,6 @@
-"""Compiles the C of every folder into the cffi module `_native`. Only setup.py runs this.
+"""Compiles the C of every folder into the cffi module `_native`, and into ChampSim's shim.
 
+Only setup.py runs this. The shim is a plain library, and `champsim_*.c` go into it alone.
 Nothing is listed by hand. Every `.c` file is compiled, every header section between
 `// cffi {` and `// cffi }` is visible to Python, and every `HC_POLICY` and `HC_PREDICTOR`
 enters the table of twins.
@@ -18,6 +19,7 @@ from setuptools.command.build_ext import build_ext
 
 FOLDERS = ("c_shim", "trace_readers", "predictors", "policies", "adapters")
 NATIVE = "hintcache.c_shim._native"
+SHIM = "hintcache.adapters.libhintcache"
 # Contraction would round differently from Python, and from one processor to the next.
 FLAGS = [
     "-std=gnu11",
@@ -81,12 +83,19 @@ class BuildNative(build_ext):
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(lambda job: self._compile(*job), jobs))
 
+        shared = [name for name in objects if not Path(name).name.startswith("champsim_")]
         for extension in self.extensions:
-            extension.extra_objects = objects
+            extension.extra_objects = objects if extension.name == SHIM else shared
             if extension.name == NATIVE:
                 extension.sources = [str(temp / "_native.c")]
         self.force = True
         super().build_extensions()
+
+    def get_ext_filename(self, fullname: str) -> str:
+        """With a second dot in its name, the shim is not mistaken for a Python module."""
+        if SHIM.endswith(fullname):
+            return str(Path(*fullname.split("."))) + ".champsim.so"
+        return str(super().get_ext_filename(fullname))  # type: ignore[no-untyped-call]
 
     def _compile(self, source: Path, variant: str, flags: list[str]) -> str:
         folder = str(Path(self.build_temp, variant))
@@ -96,6 +105,7 @@ class BuildNative(build_ext):
 
 def setup_arguments() -> dict[str, Any]:
     extensions = [
-        Extension(NATIVE, [], include_dirs=["."], libraries=["m"], extra_compile_args=MODULE_FLAGS)
+        Extension(NATIVE, [], include_dirs=["."], libraries=["m"], extra_compile_args=MODULE_FLAGS),
+        Extension(SHIM, [], libraries=["m", "dl"]),
     ]
     return {"ext_modules": extensions, "cmdclass": {"build_ext": BuildNative}}

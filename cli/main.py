@@ -2,7 +2,6 @@
 
 import os
 import sys
-import warnings
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
@@ -10,7 +9,8 @@ from typing import NoReturn
 import click
 
 from hintcache import __version__
-from hintcache.c_shim.errors import HintcacheError, HintcacheWarning, unknown
+from hintcache.c_shim.errors import unknown
+from hintcache.c_shim.messages import BAD_INPUT, failure_status, say, show_warnings_as_lines
 
 COMMANDS = (
     "demo",
@@ -21,9 +21,10 @@ COMMANDS = (
     "convert",
     "record",
     "explain",
+    "champsim",
     "list",
 )
-BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+INTERRUPTED, PIPE_CLOSED = 130, 141
 
 
 class Commands(click.Group):
@@ -50,41 +51,6 @@ def hintcache() -> None:
     """
 
 
-def printable(text: object) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
-
-
-def say(kind: str, message: object) -> None:
-    """One line on standard error, whatever characters a file's name or content brought in."""
-    print(f"hintcache: {kind}: {printable(message)}", file=sys.stderr)
-
-
-def show_warnings_as_lines() -> None:
-    usual, seen = warnings.showwarning, set[str]()
-
-    def show(message: Warning | str, category: type[Warning], *place: object) -> None:
-        if category is not HintcacheWarning:
-            usual(message, category, *place)  # type: ignore[arg-type]
-        elif str(message) not in seen:
-            seen.add(str(message))
-            say("warning", message)
-
-    warnings.showwarning = show  # type: ignore[assignment]
-    warnings.simplefilter("always", HintcacheWarning)
-
-
-def show_traceback(error: Exception) -> None:
-    """From the first frame of the user's own code, if there is one."""
-    import traceback
-
-    ours = ("hintcache", "click", "contextlib", "concurrent", "importlib")
-    first = error.__traceback__
-    while first and str(first.tb_frame.f_globals.get("__name__")).partition(".")[0] in ours:
-        first = first.tb_next
-    whole = None if isinstance(error, SyntaxError) else error.__traceback__
-    traceback.print_exception(type(error), error, first or whole)
-
-
 def status_of(arguments: list[str]) -> int:
     try:
         status = hintcache.main(arguments, "hintcache", standalone_mode=False)
@@ -100,13 +66,10 @@ def status_of(arguments: list[str]) -> int:
         return PIPE_CLOSED
     except click.ClickException as error:
         say("error", " ".join(error.format_message().split()))
-    except HintcacheError as error:
-        say("error", error)
     except MemoryError:
         say("error", "out of memory; try --limit, a smaller cache, or --no-opt with online hints")
     except Exception as error:
-        show_traceback(error)
-        return 1
+        return failure_status(error)
     return BAD_INPUT
 
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.messages import BAD_INPUT, printable, say
 from hintcache.cli.console import print_table, working
-from hintcache.cli.main import BAD_INPUT, printable, say
 from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
 from hintcache.cli.run import DEFAULT_POLICIES
 

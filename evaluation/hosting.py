@@ -6,14 +6,14 @@ from typing import Any
 from hintcache.adapters.libcachesim import Hint, plugin_cache
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.errors import HintcacheError
-from hintcache.evaluation.plan import DEFAULT_HINTS, hints_recipe
+from hintcache.evaluation.plan import hints_recipe
 from hintcache.evaluation.study import Study
 from hintcache.evaluation.workload import load
 from hintcache.policies.opt import offline_parts
 from hintcache.policies.registry import PolicyLike, make_policy, policy_label
 from hintcache.predictors.calling import start_predictor
 from hintcache.predictors.oracle import Oracle
-from hintcache.predictors.registry import HintsLike
+from hintcache.predictors.registry import DEFAULT_HINTS, HintsLike
 from hintcache.predictors.stored import StoredHints
 from hintcache.predictors.trace import TraceHints
 from hintcache.trace_readers.opening import Source, open_trace

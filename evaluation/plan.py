@@ -11,10 +11,15 @@ from hintcache.policies.opt import offline_parts
 from hintcache.policies.policy import Policy
 from hintcache.policies.registry import PolicyLike, make_policy, policy_label
 from hintcache.predictors.oracle import Oracle
-from hintcache.predictors.registry import HintsLike, HintSource, hints_label, make_hints
+from hintcache.predictors.registry import (
+    DEFAULT_HINTS,
+    HintsLike,
+    HintSource,
+    hints_label,
+    make_hints,
+)
 from hintcache.trace_readers.trace import Trace
 
-DEFAULT_HINTS = "adaptive"
 MAX_SEEDS = 1_000_000
 T = TypeVar("T")
 

@@ -20,6 +20,7 @@ from hintcache.predictors.rules import Rules, is_rules_file
 from hintcache.predictors.stored import StoredHints
 
 HINT_SOURCES = Catalog("hintcache.predictors", "hint source")
+DEFAULT_HINTS = "adaptive"
 
 HintsLike: TypeAlias = str | os.PathLike[str] | NDArray[Any] | Predictor | Callable[..., Any] | Any
 """Text as on the command line, a file, an array of bits, or a predictor or its class."""

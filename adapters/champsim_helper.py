@@ -1,0 +1,70 @@
+"""The process that the shim starts for each cache. It answers with a plan, and stores a recording.
+
+So a native policy needs no interpreter inside the simulator. The standard input is a socket.
+"""
+
+import signal
+import socket
+import sys
+from contextlib import ExitStack, suppress
+from typing import BinaryIO
+
+from hintcache.adapters.champsim_plan import NeedsPythonError, Part, blob, make_plan, text, word
+from hintcache.adapters.champsim_settings import Settings
+from hintcache.c_shim.messages import failure_status, show_warnings_as_lines
+from hintcache.trace_readers.output import whole_file
+from hintcache.trace_readers.stream import END_TAG
+
+
+class AbandonedError(Exception):
+    """The simulator ended before it finished the recording, and says why itself."""
+
+
+def answer(settings: Settings) -> bytes:
+    """A plan, or else the library to embed, which will make the plan."""
+    if not settings.needs_python:
+        with suppress(NeedsPythonError):
+            return word(Part.TWIN) + make_plan(settings)
+    from hintcache.adapters.champsim_libpython import libpython
+
+    return word(Part.PYTHON) + text(str(libpython())) + text(sys.executable)
+
+
+def store(shim: socket.socket, file: BinaryIO) -> None:
+    tail = b""
+    while block := shim.recv(1 << 18):
+        file.write(block)
+        tail = (tail + block[-len(END_TAG) :])[-len(END_TAG) :]
+    if tail != END_TAG:
+        raise AbandonedError
+
+
+def serve(settings: Settings) -> None:
+    with socket.socket(fileno=0) as shim, ExitStack() as stack:
+        reply = blob(answer(settings))
+        file = None
+        if settings.record:
+            inputs = [settings.hints_file and settings.own_file(settings.hints_file)]
+            file = stack.enter_context(whole_file(settings.record, inputs))
+        shim.sendall(reply)
+        del reply
+        if file:
+            store(shim, file)
+
+
+def main() -> int:
+    # A signal to the whole job ends the simulator, and then the draft is still to be removed.
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.SIG_IGN)
+    show_warnings_as_lines()
+    try:
+        serve(Settings.of(sys.argv[1:]))
+    except AbandonedError:
+        return 1
+    except Exception as error:
+        return failure_status(error)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,67 @@
+#include "adapters/champsim_mirror.h"
+
+#include <stdlib.h>
+
+// Checkpoints are rare, and cost next to nothing, until something has to be taken back.
+enum { LONGEST_LOG = 1 << 14, LONGEST_LOG_AFTER_UNDO = 64 };
+
+static void save(hc_mirror *mirror) {
+    hc_arena_save(mirror->plan->arena, mirror->checkpoint);
+    mirror->logged = 0;
+}
+
+void hc_mirror_init(hc_mirror *mirror, const hc_plan *plan, hc_geometry geometry) {
+    *mirror = (hc_mirror){.plan = plan};
+    hc_tags_init(&mirror->tags, plan->arena, geometry);
+    hc_needed(hc_arena_failed(plan->arena) ? NULL : plan->arena);
+    if (plan->native_policy) {
+        mirror->checkpoint = hc_needed(malloc(hc_arena_size(plan->arena)));
+        mirror->log = hc_needed(calloc(LONGEST_LOG, sizeof *mirror->log));
+        save(mirror);
+    }
+}
+
+static int32_t decide(hc_policy *policy, hc_tags *tags, hc_set set, const hc_access *access) {
+    int32_t way = hc_tags_find(tags, set, access->line);
+    if (way != HC_ABSENT) {
+        policy->on_hit(policy, set.index, way, access);
+        return HC_HIT;
+    }
+    way = hc_tags_vacancy(tags, set);
+    if (way == HC_ABSENT)
+        way = policy->find_victim(policy, set.index, access);
+    if (way != HC_BYPASS) {
+        hc_tags_put(tags, set, way, access->line);
+        policy->on_fill(policy, set.index, way, access);
+    }
+    return way;
+}
+
+static void apply(hc_mirror *mirror, hc_request *request) {
+    const hc_plan *plan = mirror->plan;
+    if (plan->predictor && (plan->native_predictor || !request->has_hint))
+        request->access.hint = plan->predictor->predict(plan->predictor, &request->access);
+    request->has_hint = true;
+    uint64_t before = plan->policy->model_misses;
+    request->outcome = decide(plan->policy, &mirror->tags, request->set, &request->access);
+    request->model_misses = plan->policy->model_misses - before;
+}
+
+void hc_mirror_serve(hc_mirror *mirror, hc_request *request) {
+    if (mirror->logged == LONGEST_LOG)
+        save(mirror);
+    if (mirror->plan->labels)
+        request->has_hint = false; // asking changes nothing, and the answer may have changed
+    apply(mirror, request);
+    if (mirror->log)
+        mirror->log[mirror->logged++] = *request;
+}
+
+void hc_mirror_undo(hc_mirror *mirror) {
+    hc_arena_restore(mirror->plan->arena, mirror->checkpoint);
+    mirror->logged--;
+    for (size_t i = 0; i < mirror->logged; i++)
+        apply(mirror, &mirror->log[i]);
+    if (mirror->logged > LONGEST_LOG_AFTER_UNDO)
+        save(mirror);
+}

@@ -1,0 +1,31 @@
+// The module for trees of 2017 to 2020, whose build copies replacement/NAME.llc_repl.
+#include "cache.h"
+
+#define HINTCACHE_WARMUP (all_warmup_complete <= NUM_CPUS)
+#ifdef LLC_BYPASS
+#define HINTCACHE_CAN_BYPASS true
+#else
+#define HINTCACHE_CAN_BYPASS false
+#endif
+
+static hintcache_port *port;
+
+void CACHE::llc_initialize_replacement() {
+    port = hintcache_open(NAME, NUM_SET, NUM_WAY, LOG2_BLOCK_SIZE, HINTCACHE_CAN_BYPASS);
+}
+
+uint32_t CACHE::llc_find_victim(uint32_t core, uint64_t, uint32_t set, const BLOCK *blocks,
+                                uint64_t pc, uint64_t address, uint32_t kind) {
+    const hintcache_event miss = {pc, address, set, 0, kind, core, HINTCACHE_WARMUP};
+    return hintcache_vacancy_or_victim(port, blocks, NUM_WAY, miss);
+}
+
+void CACHE::llc_update_replacement_state(uint32_t core, uint32_t set, uint32_t way,
+                                         uint64_t address, uint64_t pc, uint64_t, uint32_t kind,
+                                         uint8_t hit) {
+    hintcache_update(port, hit, {pc, address, set, way, kind, core, HINTCACHE_WARMUP});
+}
+
+void CACHE::llc_replacement_final_stats() {
+    port->finish(port);
+}

@@ -1,0 +1,70 @@
+#include "adapters/champsim_plan.h"
+
+#include "adapters/champsim_embed.h"
+
+#include <stdlib.h>
+
+enum { NOTHING, TWIN, PYTHON, LABELS };
+
+typedef const uint64_t *Cursor;
+
+static uint64_t word(Cursor *next) {
+    return *(*next)++;
+}
+
+static const void *blob(Cursor *next, size_t *size) {
+    uint64_t bytes = word(next);
+    const void *data = *next;
+    *next += (bytes + 7) / 8;
+    if (size)
+        *size = bytes;
+    return data;
+}
+
+static void *twin(Cursor *next, hc_arena *arena, hc_config config, bool is_policy) {
+    const char *name = blob(next, NULL);
+    config.numbers = blob(next, NULL);
+    config.data = blob(next, &config.data_size);
+    size_t count = word(next);
+    hc_policy **parts = hc_needed(calloc(count + 1, sizeof *parts));
+    for (size_t i = 0; i < count; i++)
+        parts[i] = twin(next, arena, config, true);
+    config.parts = parts;
+    void *made = is_policy ? (void *)hc_policy_new(arena, name, &config)
+                           : (void *)hc_predictor_new(arena, name, &config);
+    free(parts);
+    return hc_needed(made);
+}
+
+static void read_hints(hc_plan *plan, Cursor *next, hc_geometry geometry) {
+    uint64_t part = word(next);
+    plan->native_predictor = part == TWIN;
+    if (part == TWIN) // as in a replay, one set of hints serves every seed
+        plan->predictor = twin(next, plan->arena, (hc_config){.geometry = geometry}, false);
+    if (part == PYTHON)
+        plan->predictor = (hc_predictor *)word(next);
+    if (part == LABELS) {
+        size_t size;
+        const uint64_t *lines = blob(next, &size), *starts = blob(next, NULL);
+        plan->labels = hc_labels_new(size / sizeof *lines, lines, starts, blob(next, NULL));
+        plan->predictor = &plan->labels->predictor;
+    }
+}
+
+hc_plan hc_plan_receive(hc_helper *helper, hc_geometry geometry,
+                        char *const arguments[HC_ARGUMENTS]) {
+    Cursor next = hc_helper_answer(helper);
+    if (word(&next) == PYTHON) {
+        const char *library = blob(&next, NULL), *executable = blob(&next, NULL);
+        next = hc_embedded_plan(library, executable, arguments);
+    }
+    hc_plan plan = {.arena = hc_needed(hc_arena_new())};
+    plan.description = blob(&next, NULL);
+    plan.header = blob(&next, &plan.header_size);
+    hc_config config = {.geometry = geometry, .seed = word(&next)};
+    plan.has_model = word(&next);
+    plan.native_policy = word(&next) == TWIN;
+    plan.policy = plan.native_policy ? twin(&next, plan.arena, config, true) : (void *)word(&next);
+    read_hints(&plan, &next, geometry);
+    return plan;
+}

@@ -1,0 +1,153 @@
+"""From the settings to the plan that champsim_plan.c builds one cache's policy and hints from.
+
+A plan is a sequence of 64-bit words and of blobs, each its size and its bytes, padded to a word.
+"""
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from hintcache.adapters.champsim_labels import TWO_PASSES, Labels, read_labels
+from hintcache.adapters.champsim_settings import Settings
+from hintcache.c_shim.errors import HintcacheError, warn
+from hintcache.c_shim.twins import Twin, twin_of
+from hintcache.policies.opt import offline_parts
+from hintcache.policies.policy import Policy
+from hintcache.policies.registry import make_policy
+from hintcache.predictors.oracle import Oracle
+from hintcache.predictors.registry import DEFAULT_HINTS, HintSource, make_hints
+from hintcache.predictors.rules import Rules, is_rules_file
+from hintcache.predictors.stored import StoredHints
+from hintcache.predictors.trace import TraceHints
+from hintcache.trace_readers.stream import SETUPS, Header
+
+
+class Part(IntEnum):
+    """What the next part of a plan is. champsim_plan.c has the same list."""
+
+    NOTHING = 0
+    TWIN = 1
+    PYTHON = 2
+    LABELS = 3
+
+
+class Interpreter(Protocol):
+    """Gives the address of a C table of callbacks that lead into a Python object."""
+
+    def policy(self, policy: Policy) -> int: ...
+
+    def predictor(self, predictor: HintSource, label: str) -> int: ...
+
+
+class NeedsPythonError(Exception):
+    """The plan has a part without a twin, so it must be made inside the simulator."""
+
+
+def word(value: int) -> bytes:
+    return struct.pack("=Q", value)
+
+
+def blob(content: Any) -> bytes:
+    data = bytes(memoryview(content))
+    return word(len(data)) + data + bytes(-len(data) % 8)
+
+
+def text(content: str) -> bytes:
+    return blob(content.encode(errors="surrogateescape") + b"\0")
+
+
+def _twin(twin: Twin) -> bytes:
+    head = text(twin.name) + blob(np.array(twin.numbers, np.float64)) + blob(twin.data)
+    return head + word(len(twin.parts)) + b"".join(map(_twin, twin.parts))
+
+
+@contextmanager
+def _blaming(variable: str) -> Iterator[None]:
+    try:
+        yield
+    except HintcacheError as error:
+        raise HintcacheError(f"{variable}: {error}") from None
+
+
+def _online_policy(label: str) -> Policy:
+    policy = make_policy(label)
+    if offline := offline_parts(policy):
+        raise HintcacheError(
+            f"{offline[0].name} needs the future, so only a replay can run it. To come near it,"
+            f" {TWO_PASSES.format(hints='oracle')} and HINTCACHE_POLICY=mark0"
+        )
+    return policy
+
+
+def _online_hints(label: str, settings: Settings) -> HintSource:
+    path = settings.hints_file
+    if path and not is_rules_file(path) and not _holds_bits(path):
+        return read_labels(settings.own_file(path), settings.cache)
+    source = make_hints(label)
+    if isinstance(source, Rules):
+        source.resolve_in_host(settings.command)
+    if isinstance(source, Oracle | StoredHints | TraceHints):
+        need = "the future" if isinstance(source, Oracle) else "a stored trace"
+        hints = "oracle" if isinstance(source, TraceHints) else repr(label)
+        raise HintcacheError(f"{label} needs {need}: {TWO_PASSES.format(hints=hints)}")
+    return source
+
+
+def _holds_bits(path: str) -> bool:
+    return not {".npy", ".npz", ".txt"}.isdisjoint(Path(path.lower()).suffixes[-2:])
+
+
+def _policy_part(policy: Policy, interpreter: Interpreter | None) -> bytes:
+    if twin := twin_of(policy):
+        return word(Part.TWIN) + _twin(twin)
+    if interpreter is None:
+        raise NeedsPythonError
+    return word(Part.PYTHON) + word(interpreter.policy(policy))
+
+
+def _hints_part(source: HintSource, label: str, interpreter: Interpreter | None) -> bytes:
+    if source is None:
+        return word(Part.NOTHING)
+    if isinstance(source, Labels):
+        return word(Part.LABELS) + blob(source.lines) + blob(source.starts) + blob(source.hints)
+    if twin := twin_of(source):
+        return word(Part.TWIN) + _twin(twin)
+    if interpreter is None:
+        raise NeedsPythonError
+    return word(Part.PYTHON) + word(interpreter.predictor(source, label))
+
+
+def _description(settings: Settings, policy: str, hints: str) -> str:
+    cache = settings.cache
+    parts = [f"policy {policy}{'' if settings.policy else ' (HINTCACHE_POLICY is not set)'}"]
+    parts += [f"hints {hints or 'none'}", f"seed {cache.seed}"]
+    parts += [f"{cache.sets} sets x {cache.ways} ways"]
+    return ", ".join(parts + [f"recording to {settings.record}"] * bool(settings.record))
+
+
+def make_plan(settings: Settings, interpreter: Interpreter | None = None) -> bytes:
+    name = settings.policy or ("mark0" if settings.hints else "lru_champsim")
+    with _blaming("HINTCACHE_POLICY"):
+        policy = _online_policy(name)
+    label = settings.hints or (DEFAULT_HINTS if policy.setup else "")
+    with _blaming("HINTCACHE_HINTS"):
+        source = _online_hints(label, settings) if label else None
+    setup = declared if (declared := getattr(source, "setup", None)) in SETUPS else None
+    if policy.setup and setup and policy.setup != setup:
+        warn(f"{name} expects {policy.setup} hints and {label} gives {setup} hints")
+    header = Header(settings.cache, has_hints=bool(label), has_hits=True, setup=setup)
+    parts = _policy_part(policy, interpreter) + _hints_part(source, label, interpreter)
+    return b"".join(
+        (
+            text(_description(settings, name, label)),
+            blob(bytes(header) if settings.record else b""),
+            word(settings.cache.seed),
+            word(policy.model_misses is not None),
+            parts,
+        )
+    )

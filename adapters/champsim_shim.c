@@ -1,0 +1,107 @@
+// The shim's entry point: a port for each cache of the simulator that uses the module.
+#include "adapters/champsim_embed.h"
+#include "adapters/champsim_sync.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct hintcache_port Port;
+
+typedef struct Cache {
+    Port port;
+    struct Cache *next;
+    char *name;
+    hc_geometry geometry;
+    bool can_bypass, finished;
+    hc_plan plan;
+    hc_ledger ledger;
+    hc_sync *sync; // NULL until it has started
+} Cache;
+
+static Cache *caches;
+static uint32_t opened, finished;
+
+static void start(Cache *cache) {
+    const hc_geometry geometry = cache->geometry;
+    const uint32_t numbers[] = {geometry.sets, geometry.ways, geometry.line_shift, opened,
+                                getpid()};
+    char texts[HC_ARGUMENTS][12], *arguments[HC_ARGUMENTS] = {cache->name};
+    for (int i = 1; i < HC_ARGUMENTS; i++)
+        snprintf(arguments[i] = texts[i], sizeof texts[i], "%u", numbers[i - 1]);
+    hc_helper *helper = hc_helper_start(arguments);
+    cache->plan = hc_plan_receive(helper, geometry, arguments);
+    hc_ledger_init(&cache->ledger, &cache->plan, helper);
+    cache->sync = hc_sync_new(&cache->plan, &cache->ledger, geometry);
+    printf("hintcache %s: %s\n", cache->name, cache->plan.description);
+    fflush(stdout);
+}
+
+// Files are named by how many caches there are, which is known only at the first access.
+static Cache *started(Port *port) {
+    if (HC_UNLIKELY(!((Cache *)port)->sync))
+        for (Cache *cache = caches; cache; cache = cache->next)
+            if (!cache->sync)
+                start(cache);
+    return (Cache *)port;
+}
+
+// A simulator that its owner has changed can send what no generation does.
+static Cache *admitted(Port *port, const hc_event *event, uint32_t ways) {
+    Cache *cache = started(port);
+    if (event->set >= cache->geometry.sets || event->way >= ways)
+        hc_fail("%s has %u sets of %u ways, but the simulator names set %u and way %u", cache->name,
+                cache->geometry.sets, cache->geometry.ways, event->set, event->way);
+    if (event->kind > HC_TRANSLATION || event->cpu > UINT8_MAX)
+        hc_fail("%s: an access has type %u and cpu %u; hintcache knows types to 4 and cpus to 255",
+                cache->name, event->kind, event->cpu);
+    if (!event->warmup)
+        hc_ledger_end_warmup(&cache->ledger);
+    return cache;
+}
+
+static uint32_t ways_of(const Port *port) {
+    return ((const Cache *)port)->geometry.ways;
+}
+
+static uint32_t victim(Port *port, const hc_event *event) {
+    Cache *cache = admitted(port, event, ways_of(port));
+    int32_t way = hc_sync_victim(cache->sync, event);
+    if (way == HC_BYPASS && !cache->can_bypass)
+        hc_fail("%s: the policy bypasses, and this ChampSim cannot; turn the policy's bypass off"
+                " or use another ChampSim (%s)",
+                cache->name, cache->plan.description);
+    return way == HC_BYPASS ? ways_of(port) : (uint32_t)way;
+}
+
+static void hit(Port *port, const hc_event *event) {
+    hc_sync_hit(admitted(port, event, ways_of(port))->sync, event);
+}
+
+static void fill(Port *port, const hc_event *event) {
+    hc_sync_fill(admitted(port, event, ways_of(port) + 1)->sync, event);
+}
+
+static void finish(Port *port) {
+    Cache *cache = started(port);
+    if (cache->finished)
+        return;
+    cache->finished = true;
+    hc_ledger_finish(&cache->ledger, cache->name);
+    if (++finished == opened)
+        hc_embedded_finish();
+}
+
+__attribute__((visibility("default"))) Port *hintcache_open_1(const struct hintcache_host *host) {
+    Cache *cache = hc_needed(calloc(1, sizeof *cache)), **last = &caches;
+    cache->port = (Port){victim, hit, fill, finish};
+    cache->name = hc_needed(strdup(host->name));
+    cache->geometry = (hc_geometry){host->sets, host->ways, host->line_shift};
+    cache->can_bypass = host->can_bypass;
+    while (*last)
+        last = &(*last)->next;
+    *last = cache;
+    opened++;
+    return &cache->port;
+}

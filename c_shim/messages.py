@@ -1,0 +1,52 @@
+"""How errors and warnings look, on the command line and inside a simulator."""
+
+import sys
+import warnings
+
+from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
+
+BAD_INPUT = 2
+
+
+def printable(text: object) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def say(kind: str, message: object) -> None:
+    """One line on standard error, whatever characters a file's name or content brought in."""
+    print(f"hintcache: {kind}: {printable(message)}", file=sys.stderr)
+
+
+def show_warnings_as_lines() -> None:
+    usual, seen = warnings.showwarning, set[str]()
+
+    def show(message: Warning | str, category: type[Warning], *place: object) -> None:
+        if category is not HintcacheWarning:
+            usual(message, category, *place)  # type: ignore[arg-type]
+        elif str(message) not in seen:
+            seen.add(str(message))
+            say("warning", message)
+
+    warnings.showwarning = show  # type: ignore[assignment]
+    warnings.simplefilter("always", HintcacheWarning)
+
+
+def show_traceback(error: BaseException) -> None:
+    """From the first frame of the user's own code, if there is one."""
+    import traceback
+
+    ours = ("hintcache", "click", "contextlib", "concurrent", "importlib")
+    first = error.__traceback__
+    while first and str(first.tb_frame.f_globals.get("__name__")).partition(".")[0] in ours:
+        first = first.tb_next
+    whole = None if isinstance(error, SyntaxError) else error.__traceback__
+    traceback.print_exception(type(error), error, first or whole)
+
+
+def failure_status(error: BaseException) -> int:
+    """Prints why the work failed, and gives the exit status for that."""
+    if isinstance(error, HintcacheError):
+        say("error", error)
+        return BAD_INPUT
+    show_traceback(error)
+    return 1

@@ -1,0 +1,52 @@
+"""`hintcache champsim`."""
+
+import platform
+from pathlib import Path
+
+import click
+
+from hintcache.c_shim.errors import HintcacheError, warn
+
+USAGE = """Choose the policy when you run it:
+  HINTCACHE_POLICY=mark0 HINTCACHE_HINTS=my.py:Predictor HINTCACHE_SEED=1 bin/champsim ...
+HINTCACHE_RECORD=run.hcs stores the LLC's accesses for `hintcache run`."""
+
+
+@click.group("champsim")
+def command() -> None:
+    """Run any policy and predictor inside ChampSim.
+
+    \b
+    Example:
+      hintcache champsim install ~/ChampSim
+    """
+
+
+@command.command("install")
+@click.argument("tree", metavar="DIR", type=click.Path(path_type=Path))
+def install(tree: Path) -> None:
+    """Add the replacement module `hintcache` to the ChampSim tree DIR.
+
+    None of the tree's own files is changed. Build once, and then choose at run time with
+    HINTCACHE_POLICY, HINTCACHE_HINTS, HINTCACHE_SEED and HINTCACHE_RECORD.
+
+    \b
+    Example:
+      hintcache champsim install ~/ChampSim
+    """
+    from hintcache.adapters import champsim_install
+    from hintcache.adapters.champsim_libpython import libpython
+
+    module = champsim_install.module_for(tree)
+    changed = champsim_install.install(tree, module)
+    print(f"{tree} has {module.generation}.")
+    for name in module.files:
+        print(f"  {'wrote' if name in changed else 'up to date:'} {name}")
+    print(f"\n{module.advice}\n\n{USAGE}")
+    try:
+        libpython()
+    except HintcacheError as error:
+        warn(f"{error}. Until then the built-in policies and hints work, but not your own Python")
+    library, version = platform.libc_ver()
+    if library == "glibc" and [int(part) for part in version.split(".")[:2]] < [2, 34]:
+        warn(f"with glibc {version}, which is older than 2.34, link ChampSim with -ldl")
