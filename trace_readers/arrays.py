@@ -42,7 +42,9 @@ def _from_objects(column: str, values: NDArray[Any], first: int) -> NDArray[Any]
             text = item.strip().lower()
             digits = text[2:] if text.startswith("0x") else ""
             is_hex = digits and not digits.strip("0123456789abcdef")
-            item = items[index] = int(digits, 16) if is_hex else words.get(text, item)
+            item = items[index] = (
+                int(digits, 16) if is_hex else words.get(text.removesuffix(".0"), item)
+            )
         whole = isinstance(item, int | np.integer | np.bool_) or (
             column == "hint" and item in (0, 1)
         )

@@ -29,7 +29,7 @@ KINDS = {
     Kind.TRANSLATION: "translation 4",
 }
 KIND_WORDS = {word: int(kind) for kind, words in KINDS.items() for word in words.split()}
-HINT_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1, "0.0": 0, "1.0": 1, "no": 0, "yes": 1}
+HINT_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1, "no": 0, "yes": 1}
 
 
 def kind_words(seen: set[str]) -> dict[str, int]:

@@ -9,6 +9,14 @@ HC_INLINE void take_padding(hc_cursor *at, uint8_t delimiter) {
 
 HC_INLINE bool take_word(hc_cursor *at, const hc_table *table, uint8_t role, uint64_t *value) {
     uint64_t halves[2] = {0, 0};
+    // NumPy's savetxt writes 1 as 1.000000000000000000e+00.
+    if (HC_UNLIKELY((**at == '0' || **at == '1') && (*at)[1] == '.')) {
+        *value = **at - '0';
+        for (*at += 2; hc_take(at, '0');) {
+        }
+        hc_take_word(at, "e+00");
+        return true;
+    }
     for (unsigned length = 0; **at >= '.' && **at != ';' && **at != '|'; length++, ++*at) {
         if (length == HC_WORD_SIZE)
             return false;

@@ -14,9 +14,9 @@ from hintcache.trace_readers.read_ahead import ReadAhead
 Item = TypeVar("Item")
 EDGE = 12
 """Bytes in the header of a stream, and in its footer."""
-MEMORY = 144 << 20
+MEMORY = 140 << 20
 """For all threads together: each keeps a dictionary, and what it has made ahead of its turn."""
-MIN_ROOM, MAX_ROOM, MAX_THREADS, MAX_INDEX = 4 << 20, 32 << 20, 4, 1 << 20
+MIN_ROOM, MAX_ROOM, MAX_THREADS, MAX_INDEX = 4 << 20, 24 << 20, 4, 1 << 20
 
 
 class Block(NamedTuple):

@@ -141,6 +141,8 @@ def test_decimals_as_spreadsheets_write_them(cell):
         ("pc,address\n1,64\n1,4,096\n", "has 3 columns"),
         ("pc,address,type\n1,64,EVICT\n", "the kind is 'EVICT'"),
         ("pc,address,hint\n1,64,2\n", "the hint is '2'"),
+        ("pc,address,hint\n1,64,0.05\n", "the hint is '0.05'"),
+        ("pc,address,hint\n1,64,1.0e+001\n", "the hint is"),
         ("cpu,address\n256,64\n", "8 bits"),
         ("pc,address,address\n1,2,3\n", "two columns"),
         ("foo,bar\n0x1,0x40\n", "is named address"),
