@@ -4,7 +4,7 @@
 
 #include "predictors/sampled_sets.h"
 
-enum { ROW_WAYS = 5, PREFETCH_PENALTY = 2 };
+enum { ROW_WAYS = 5, PREFETCH_PENALTY = 2, PAPER_ROWS = 16 };
 
 typedef struct {
     uint64_t line, time;
@@ -38,11 +38,16 @@ HC_INLINE uint32_t infinite_distance(hc_set set) {
     return 8 * set.ways - 1;
 }
 
+HC_INLINE uint32_t row_of(uint64_t tag, uint32_t rows) {
+    uint64_t skew = rows > PAPER_ROWS ? tag / rows * HC_GOLDEN >> 32 : 0;
+    return (tag % rows + (skew * rows >> 32)) % rows;
+}
+
 HC_INLINE void sampled_cache_record(SampledCache *self, hc_set set, uint32_t slot,
                                     const hc_access *access, uint32_t signature, Settle *settle,
                                     void *learner) {
     uint64_t now = ++self->now[slot], infinite = infinite_distance(set);
-    Row *row = self->rows + (size_t)slot * set.ways + access->line / self->sets % set.ways;
+    Row *row = self->rows + (size_t)slot * set.ways + row_of(access->line / self->sets, set.ways);
     uint32_t count = row->owner == set.index ? row->count : 0, kept = 0;
     for (const Sample *old = row->samples; old < row->samples + count; old++)
         if (old->line == access->line) {

@@ -4,14 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.rng import GOLDEN, MASK
 from hintcache.predictors.sampled_sets import sampled_lines
 
 ROW_WAYS, TAG_BITS, PREFETCH_PENALTY = 5, 10, 2
+PAPER_ROWS = 16
 
 
 def infinite_distance(cache: Cache) -> int:
     """In accesses to one set."""
     return 8 * cache.ways - 1
+
+
+def row_of(tag: int, rows: int) -> int:
+    """By the low bits. In a large set they are skewed, or a stride would crowd a few rows."""
+    skew = (tag // rows * GOLDEN & MASK) >> 32 if rows > PAPER_ROWS else 0
+    return (tag + (skew * rows >> 32)) % rows
 
 
 class SampledCache:
@@ -25,7 +33,7 @@ class SampledCache:
         """Yields the signature and the reuse distance of each access that this one settles."""
         self._now += 1
         infinite = infinite_distance(self._cache)
-        row = self._rows[line // self._cache.sets % self._cache.ways]
+        row = self._rows[row_of(line // self._cache.sets, self._cache.ways)]
         if line in row:
             time, previous = row.pop(line)
             # A line that a prefetch would bring back is worth less (Flex-MIN).

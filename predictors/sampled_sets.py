@@ -4,8 +4,8 @@ from hintcache.c_shim.cache import MAX_LINES, Cache, whole_number
 from hintcache.c_shim.rng import GOLDEN, MASK
 
 
-def checked_count(sampled_sets: int, least: int = 1) -> int:
-    return whole_number("sampled_sets", sampled_sets, least, MAX_LINES)
+def checked_count(sampled_sets: int) -> int:
+    return whole_number("sampled_sets", sampled_sets, 1, MAX_LINES)
 
 
 def _priority(set: int) -> int:
