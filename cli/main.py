@@ -21,6 +21,8 @@ COMMANDS = (
     "convert",
     "record",
     "explain",
+    "adversary",
+    "verify",
     "champsim",
     "list",
 )

@@ -1,0 +1,147 @@
+"""`hintcache adversary`."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hintcache.c_shim.counts import count
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.cli.console import number, print_table, working
+from hintcache.cli.options import json_option, seed_option
+
+if TYPE_CHECKING:
+    from hintcache.evaluation.adversaries import Bout, Constraint
+    from hintcache.evaluation.instances import Instance
+
+INSTANCES = {
+    "adaptive": "always the page that the policy lacks",
+    "uniform": "uniformly random pages, every hint 0",
+    "blocks": "growing blocks, with hints of 1 at the end of a phase",
+    "rounds": "one of three pages with hint 1, then the rest with 0",
+}
+
+
+def left_side(constraint: "Constraint") -> str:
+    terms = zip(constraint[:3], "αβγ", strict=True)
+    shown = ((f"{weight:,.2f}".rstrip("0").rstrip("."), name) for weight, name in terms if weight)
+    return " + ".join(name if weight == "1" else weight + name for weight, name in shown)
+
+
+def row(bout: "Bout") -> list[str]:
+    return [
+        bout.policy,
+        bout.setup if bout.hint is None else f"{bout.setup}, all {bout.hint}",
+        *map(number, (bout.misses, bout.opt_misses, bout.eta0, bout.eta1)),
+        f"{left_side(bout.measured)} ≥ {bout.measured.at_least:,.2f}",
+        f"{left_side(bout.proven)} ≥ {bout.implied:,.3f} ± {bout.margin:.3f}",
+        f"≥ {bout.proven.at_least:,.3f}",
+    ]
+
+
+def print_bouts(bouts: list["Bout"]) -> None:
+    first, k = bouts[0], bouts[0].ways
+    rounds = f" (m = {(first.requests - k) // (k - 1):,} rounds)" if first.theorem == 7 else ""
+    print(f"Theorem {first.theorem}, {first.adversary}: {INSTANCES[first.adversary]}")
+    print(f"{first.requests:,} requests{rounds} for {k + 1:,} pages, k = {k:,}\n")
+    follows = "so, if α = 1" if first.theorem == 7 else "so"
+    headers = ["policy", "setup", "misses", "OPT", "η0", "η1", "measured", follows, "theorem"]
+    print_table(headers, map(row, bouts), left=2)
+    print(
+        "\nMeasured is α·OPT + β·η0 + γ·η1 ≥ misses, over OPT and without the first k requests."
+        "\nOPT misses once a phase, so its right side is the policy's cost for a phase."
+    )
+
+
+def as_json(bout: "Bout") -> dict[str, Any]:
+    return vars(bout) | {"measured": bout.measured._asdict(), "proven": bout.proven._asdict()}
+
+
+def write_trace(instance: "Instance", path: str) -> None:
+    from hintcache.evaluation.convert import convert
+    from hintcache.trace_readers.opening import open_trace
+
+    if path == "-":
+        raise HintcacheError("standard output is for the results; give --output a file")
+    with open_trace(instance.accesses) as trace:
+        convert(trace, path, instance.cache)
+
+
+output_option = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Write the input as a trace with hints: CSV if it is named .csv, else a stream.",
+)
+
+
+@click.command("adversary")
+@click.argument("name")
+@click.option(
+    "-p",
+    "--policy",
+    "policies",
+    multiple=True,
+    metavar="POLICY",
+    help="As in `hintcache run`. Repeatable [default: three that suit the theorem].",
+)
+@click.option("--ways", type=int, default=16, metavar="K", help="[default: 16]")
+@click.option("--length", type=count, metavar="N", help="Requests [default: many phases].")
+@click.option(
+    "--hint",
+    type=click.IntRange(0, 1),
+    metavar="0|1",
+    help="Every hint of adaptive [default: both in turn, or 0 with --output].",
+)
+@output_option
+@seed_option
+@json_option
+def command(
+    name: str,
+    policies: tuple[str, ...],
+    ways: int,
+    length: int | None,
+    hint: int | None,
+    output: str | None,
+    seed: int,
+    json: bool,
+) -> None:
+    """Play the paper's lower-bound instances against policies.
+
+    NAME is adaptive (Theorem 5), uniform or blocks (Theorem 6), or rounds (Theorem 7).
+
+    \b
+    Examples:
+      hintcache adversary adaptive --ways 8 -p my.py:Policy
+      hintcache adversary blocks --ways 4 --output blocks.hcs
+    """
+    from json import dumps
+
+    from hintcache.c_shim.cache import whole_number
+    from hintcache.evaluation.adversaries import adversaries_named, play
+    from hintcache.evaluation.player import Player
+
+    seed, adversaries = whole_number("seed", seed, 0), adversaries_named(name, hint)
+    first, instance, bouts = adversaries[0], None, []
+    length = first.length(ways, length)
+    if output is not None and not first.build:
+        if len(policies) > 1:
+            raise HintcacheError("adaptive makes a trace for each policy; --output takes one")
+        adversaries, policies = [first], policies or first.policies[:1]
+    with working() as progress:
+        players = [Player(policy, seed) for policy in policies or first.policies]
+        for done, player in enumerate(players):
+            progress("playing", done / len(players))
+            for adversary in adversaries:
+                if instance is None or not adversary.build:
+                    instance = adversary.instance(player, ways, length)
+                bouts += play(adversary, player, instance)
+        if output is not None and instance:
+            write_trace(instance, output)
+    if json:
+        print(dumps({"version": 1, "results": list(map(as_json, bouts))}, indent=2))
+        return
+    print_bouts(bouts)
+    if any(player.offline for player in players):
+        print("The theorem is about online policies: one that uses the future can beat it.")
+    if output is not None:
+        print(f"Wrote {output}.")

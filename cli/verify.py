@@ -1,0 +1,197 @@
+"""`hintcache verify`."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hintcache.c_shim.counts import count
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.cli.adversary import output_option, write_trace
+from hintcache.cli.console import print_table, working
+from hintcache.cli.options import json_option, seed_option
+
+if TYPE_CHECKING:
+    from hintcache.evaluation.counterexample import Counterexample, Search, Trial
+    from hintcache.evaluation.theorems import Check
+
+FAILED = 1
+MOST_WAYS = 64
+SHOWN_REQUESTS = 200
+
+
+def print_json(**fields: Any) -> None:
+    from json import dumps
+
+    print(dumps({"version": 1, **fields}, indent=2))
+
+
+def print_checks(checks: list["Check"]) -> None:
+    rows = [
+        [
+            *map(str, (check.theorem, check.statement, check.policy, check.input)),
+            f"{check.measured:.3f} ± {check.margin:.3f}",
+            f"{'≤' if check.relation == '<=' else '≥'} {check.limit:.3f}",
+            "holds" if check.holds else "FAILS",
+        ]
+        for check in checks
+    ]
+    headers = ["theorem", "statement", "policy", "closest input", "measured", "must be", ""]
+    print_table(headers, rows, left=4)
+    print(
+        f"\nk = {checks[0].ways}. Theorems 1 to 4 measure the model's misses over the bound, and 5"
+        " to 7 the left side.\nThe intervals are four standard errors, which is more than 99.9%."
+    )
+
+
+def trial_fields(trial: "Trial", search: "Search") -> dict[str, Any]:
+    instance = trial.instance
+    return {
+        "ways": instance.ways,
+        "requests": len(instance),
+        "cost": trial.cost,
+        "margin": trial.margin,
+        "opt_misses": instance.opt,
+        **instance.errors(search.player.setup)._asdict(),
+        "limit": trial.limit,
+    }
+
+
+def counterexample_fields(found: "Counterexample", search: "Search") -> dict[str, Any]:
+    instance = found.smallest.instance
+    return trial_fields(found.smallest, search) | {
+        "pages": instance.pages.tolist(),
+        "hints": instance.hints.tolist(),
+        "truth": instance.truth(search.player.setup).tolist(),
+        "family": found.family,
+        "long": trial_fields(found.long, search),
+    }
+
+
+def cost_of(trial: "Trial") -> str:
+    return f"{trial.cost:,.2f} ± {trial.margin:,.2f}" if trial.margin else f"{trial.cost:,.0f}"
+
+
+def print_counterexample(found: "Counterexample", search: "Search") -> None:
+    small, long = found.smallest, found.long
+    fields = counterexample_fields(found, search)
+    print(
+        f"The smallest input found has {fields['requests']:,} requests, for k = {fields['ways']}:\n"
+    )
+    width = len(str(max(fields["pages"])))
+    for name in ("pages", "hints", "truth"):
+        cells = [f"{value:{width}}" for value in fields[name][:SHOWN_REQUESTS]]
+        print(f"  {name}", *cells, *["..."] * (fields["requests"] > SHOWN_REQUESTS))
+    alpha, beta, gamma = search.claim.at(fields["ways"])
+    extra = search.additive or 0
+    print(
+        f"\n  cost {cost_of(small)} > {small.limit + extra:,.6g} = {alpha:g}·OPT + {beta:g}·η0 +"
+        f" {gamma:g}·η1{f' + {extra:g}' * bool(extra)},"
+        f" with OPT = {fields['opt_misses']:,}, η0 = {fields['eta0']:,}, η1 = {fields['eta1']:,}"
+    )
+    if search.additive is None:
+        print(
+            f"\nThe excess grows with the length. On {len(long.instance):,} requests"
+            f" ({found.family})\nthe cost is {cost_of(long)}"
+            f" and the claim allows {long.limit:,.0f}."
+        )
+
+
+def print_verdict(found: "Counterexample | None", search: "Search", ways: list[int]) -> None:
+    player, claim = search.player, f"({search.claim.text.strip('() ')})-competitive"
+    if found:
+        print(f"{player.label} is not {claim} with {player.setup} hints.")
+        print_counterexample(found, search)
+        return
+    print(
+        f"No counterexample: {player.label} may be {claim} with {player.setup} hints.\n"
+        f"Tried {search.tries:,} families of inputs, for k = {', '.join(map(str, ways))}."
+        " That is evidence, not a proof."
+    )
+    if search.additive is None and search.largest_excess >= 0.01:
+        print(f"The claim needs an additive constant of at least {search.largest_excess:,.2f}.")
+
+
+def verify_claim(
+    policy: str, claim: str, ways: int | None, seed: int, json: bool, **options: Any
+) -> bool:
+    import math
+
+    from hintcache.c_shim.cache import whole_number
+    from hintcache.evaluation.claim import Claim
+    from hintcache.evaluation.counterexample import USUAL_TRIES, USUAL_WAYS, Search
+    from hintcache.evaluation.player import Player
+
+    additive, tries = options["additive"], options["tries"]
+    if additive is not None and not 0 <= additive < math.inf:
+        raise HintcacheError(f"additive must be a number, 0 or more, not {additive:g}")
+    tries = USUAL_TRIES if tries is None else whole_number("tries", tries, 1)
+    sizes = list(USUAL_WAYS) if ways is None else [whole_number("ways", ways, 1, MOST_WAYS)]
+    with working() as progress:
+        search = Search(Player(policy, seed), Claim(claim), additive)
+        found = search.run(sizes, tries, progress)
+    if found and options["output"] is not None:
+        write_trace(found.smallest.instance, options["output"])
+    if json:
+        names = {"policy": policy, "claim": claim, "setup": search.player.setup, "ways": sizes}
+        example = found and counterexample_fields(found, search)
+        print_json(
+            holds=not found, **names, additive=additive, tries=search.tries, counterexample=example
+        )
+    else:
+        print_verdict(found, search, sizes)
+    return not found
+
+
+def verify_theorems(ways: int | None, seed: int, json: bool) -> bool:
+    from hintcache.c_shim.cache import whole_number
+    from hintcache.evaluation.theorems import USUAL_WAYS, check_theorems
+
+    ways = USUAL_WAYS if ways is None else whole_number("ways", ways, 2, MOST_WAYS)
+    with working() as progress:
+        checks = check_theorems(ways, seed, progress)
+    holds = all(check.holds for check in checks)
+    if json:
+        print_json(holds=holds, results=list(map(vars, checks)))
+    else:
+        print_checks(checks)
+    return holds
+
+
+@click.command("verify")
+@click.option("-p", "--policy", multiple=True, metavar="POLICY", help="Whose claim to test.")
+@click.option("--claim", metavar="ALPHA,BETA,GAMMA", help="Numbers, or formulas in k and H_k.")
+@click.option(
+    "--additive",
+    type=float,
+    metavar="B",
+    help="The claim's additive constant [default: any, so the excess must grow].",
+)
+@click.option(
+    "--ways", type=int, metavar="K", help="[default: 8; for a claim 2, 3, 4, 8 and 16 in turn]"
+)
+@click.option("--tries", type=count, metavar="N", help="Families of inputs [default: 2000].")
+@output_option
+@seed_option
+@json_option
+def command(
+    policy: tuple[str, ...], claim: str | None, ways: int | None, seed: int, json: bool, **rest: Any
+) -> int:
+    """Measure the paper's theorems, or try to break a claimed guarantee.
+
+    The status is 1 if a theorem fails or the claim is broken.
+
+    \b
+    Examples:
+      hintcache verify
+      hintcache verify -p my.py:Policy --claim 1,k-1,1
+    """
+    from hintcache.c_shim.cache import whole_number
+
+    seed = whole_number("seed", seed, 0)
+    if len(policy) == 1 and claim is not None:
+        holds = verify_claim(policy[0], claim, ways, seed, json, **rest)
+    elif policy or claim is not None or any(value is not None for value in rest.values()):
+        raise HintcacheError("to test a claim, give one -p POLICY and --claim ALPHA,BETA,GAMMA")
+    else:
+        holds = verify_theorems(ways, seed, json)
+    return 0 if holds else FAILED
