@@ -7,6 +7,7 @@ from hintcache.c_shim.errors import warn
 from hintcache.c_shim.native import lib
 from hintcache.trace_readers.byte_stream import ByteStream
 from hintcache.trace_readers.columns import KIND_WORDS
+from hintcache.trace_readers.numerals import ENOUGH
 from hintcache.trace_readers.reader import HEAD
 from hintcache.trace_readers.text import TextReader, sample
 from hintcache.trace_readers.trace import ReadOptions
@@ -27,6 +28,16 @@ class Din(TextReader):
         super().__init__(stream, options)
         fetch = re.search(rf"(?mi)^[ \t]*{self.labels[2]}[ \t]".encode(), stream.peek(HEAD))
         self.has_instructions = self.has_pcs = fetch is not None
+        addresses = {cell for line in sample(stream.peek(HEAD)) for cell in line.split()[1:2]}
+        if (
+            len(addresses) >= 2 * ENOUGH
+            and all(map(str.isdigit, addresses))
+            and not (options.base == 16 or options.format)
+        ):
+            raise stream.error(
+                f"it looks like {self.format}, whose addresses are hex, but none has a letter; "
+                "pass --base 16 if they are hex, or add a header such as 'type address' if not"
+            )
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
@@ -34,7 +45,8 @@ class Din(TextReader):
         record, lines = re.compile(rf"[0-5]{HEX}(?:$|\s+(\S+))"), sample(head)
         comments = [(found[1] or "").lower() for found in map(record.match, lines) if found]
         typed = all(len(word) > 2 and word in KIND_WORDS for word in comments)
-        return len(comments) > 0.9 * len(lines) - 1 and not typed
+        listed = all(re.fullmatch(r"(\d+\s+){4,}\d+", line) for line in lines)  # `1 2 3 1 2`
+        return len(comments) > 0.9 * len(lines) - 1 and not (typed or listed)
 
     def parse(self, text: Any, out: Any) -> None:
         lib.hc_parse_dinero(text, out, self.format == "xdin")

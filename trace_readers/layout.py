@@ -58,6 +58,16 @@ def rows_from(lines: Sequence[str], start: int) -> Iterator[str]:
     return filter(is_row, lines[start:])
 
 
+def _heads_pages(names: list[str], places: dict[str, int], rows: list[str], delimiter: str) -> bool:
+    """An id is any text, so `page 1` or `item,a` may well be one, and no header."""
+    if len(places) > 1 or len(names) == 1:
+        return True
+    below = [cell for row in rows for cell in split(row, delimiter)[places["page"] :][:1]]
+    if not below or names[places["page"]] in below:
+        return False
+    return delimiter != " " or all(map(str.isdigit, below))
+
+
 def _under_header(lines: Sequence[str], index: int, key: str, delimiter: str) -> Layout | None:
     """The layout, if the line at `index` is a header that names the column `key`."""
     commented = is_comment(lines[index])
@@ -66,6 +76,8 @@ def _under_header(lines: Sequence[str], index: int, key: str, delimiter: str) ->
         return None
     rows = [row for row, _ in zip(rows_from(lines, index + 1), range(3), strict=False)]
     if commented and delimiter == " " and len(places) == 1 < len(names):
+        return None
+    if key == "page" and not _heads_pages(names, places, rows, delimiter):
         return None
     for between in (delimiter, *DELIMITERS) if commented or len(names) == 1 else (delimiter,):
         table = [split(row, between) for row in rows]
@@ -99,10 +111,10 @@ def header_layout(lines: Sequence[str], key: str) -> Layout | None:
                 break
         elif layout and is_row(lines[layout.lines_before - 1]):
             continue
-        delimiters = [d for d in DELIMITERS if d in line.strip("#/% ")] or [","]
+        delimiters = [d for d in DELIMITERS if d == "," or d in line.strip("#/% ")]
         candidates = [_under_header(lines, index, key, delimiter) for delimiter in delimiters]
         if found := [candidate for candidate in candidates if candidate]:
-            layout = max(found, key=lambda candidate: len(candidate.places))
+            layout = max(found, key=lambda candidate: (len(candidate.places), -candidate.width))
     return layout
 
 

@@ -25,7 +25,6 @@ from hintcache.trace_readers.text import (
     first_lines,
     is_comment,
     line_blocks,
-    sample,
     shown,
 )
 from hintcache.trace_readers.text_encoding import CONTROL
@@ -48,9 +47,15 @@ class _Numbers(dict[bytes, int]):
         self._all_numeric, self._next = all_numeric, NAMED
 
     def __missing__(self, line: bytes) -> int:
+        if line.isalnum() and not line.isdigit():
+            return self._new(line)
         text = decoded(line).strip()
         # Among ids that are not numbers, #tag can be one.
-        if not text or COMMENT.match(text) or (self._all_numeric and is_comment(text)):
+        if (
+            not text
+            or COMMENT.match(text)
+            or (self._all_numeric and text[0] == "#" and is_comment(text))
+        ):
             return SKIP
         self[line] = number = self.of(text[1:-1] if text[0] == text[-1] == '"' else text)
         return number
@@ -59,8 +64,10 @@ class _Numbers(dict[bytes, int]):
         if NUMBER.fullmatch(page) and int(page) < NAMED:
             return int(page)
         key = page.encode()
-        if key not in self:
-            self[key], self._next = self._next, self._next + 1
+        return self[key] if key in self else self._new(key)
+
+    def _new(self, key: bytes) -> int:
+        self[key], self._next = self._next, self._next + 1
         return self[key]
 
 
@@ -90,12 +97,16 @@ class Pages(Reader):
         if layout and layout.width == 1 and not all(numeric):
             self._lines_before = 0  # among ids that are words, "key" is one more
         self._numbers = _Numbers(any(numeric) and all(numeric[MAX_TITLE:] or numeric))
-        if ids and not options.format:
+        if not layout and ids[1:] and ids[0].lower() == "id" and all(numeric[1:]):
+            self._lines_before = 1 + [line.strip(' \t"') for line in lines].index(ids[0])
+        elif ids and not options.format:
             self._doubt(lines, ids, named=layout is not None)
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
-        return bool(sample(head))
+        return any(
+            line.strip() and not re.match(r"\s*(#|//\s)", line) for line in first_lines(head)
+        )
 
     def _doubt(self, lines: list[str], ids: list[str], named: bool) -> None:
         odd = [page for page in ids if not NUMBER.fullmatch(page)]

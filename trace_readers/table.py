@@ -85,11 +85,16 @@ def row_cells(line: str, layout: Layout) -> list[str]:
     return cells + [""] * (count - len(cells))
 
 
-def _kinds_seen(first: set[str], head: bytes) -> set[str]:
-    """The first rows may lack the word that tells what WRITE means."""
-    if first != {"write"}:
-        return first
-    return first | {word for word in ("rfo", "load", "read") if word.encode() in head.lower()}
+def _kinds_seen(kinds: list[str], pcs: list[str], head: bytes) -> set[str]:
+    """The words that tell what WRITE means. The first rows may lack them."""
+    seen = set(kinds)
+    if "write" not in seen or seen & {"rfo", "read"}:
+        return seen
+    seen |= {word for word in ("rfo", "load") if word.encode() in head.lower()}
+    # ChampSim's writebacks have no PC.
+    if any(kind == "write" and pc.strip("0xX") for kind, pc in zip(kinds, pcs, strict=False)):
+        seen.add("read")
+    return seen
 
 
 class Table(TextReader):
@@ -115,7 +120,8 @@ class Table(TextReader):
         kinds = [cell.lower() for cell in cells.get("kind", ())]
         if not layout.header:
             self._doubt_order(cells)
-        self._words = {"kind": kind_words(_kinds_seen(set(kinds), head)), "hint": HINT_WORDS}
+        seen = _kinds_seen(kinds, cells.get("pc", []), head)
+        self._words = {"kind": kind_words(seen), "hint": HINT_WORDS}
         self._table = self._new_table(Counter(kinds))
         self.layout = ", ".join(map(self._describe, layout.places))
 

@@ -130,6 +130,13 @@ def test_dinero_labels_without_an_access():
     assert "line 2 flushes" in result.warnings
 
 
+def test_decimal_columns_after_a_small_number_do_not_pass_for_din():
+    text = "".join(f"0 {4195000 + 4 * n} {64 * n}\n" for n in range(40))
+    assert "--base 16" in refusal(text)
+    assert read(text, base=16, **NO_CACHES).address[0] == 0x4195000
+    assert read(f"type pc address\n{text}").rows[1] == (4195004, 64, 0)
+
+
 @pytest.mark.parametrize("layout", ["<HHQ", "<HHI"])
 def test_drmemtrace_bundles_string_loops_and_prefetches(layout):
     entries = [(47, 4, 1), (10, 60, 0x1000), (17, 2, 0x0404), (0, 8, 0x9000), (3, 1, 0x8000)]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from trace_files import read, refusal
 
+from hintcache import replay
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.records import Kind
 from hintcache.trace_readers.opening import open_trace
@@ -63,7 +64,10 @@ def test_page_traces_are_read_whole(traces, expected):
     name = "cloudPhysicsIO.oracleGeneral.bin.zst"
     summary = summarise(traces / "paging" / name, ReadOptions())
     assert (summary.format, summary.level) == ("oracle_general", "pages")
-    assert summary.accesses == expected["paging"][name][0]["accesses"]
+    for figures in expected["paging"][name]:
+        results = replay(traces / "paging" / name, ["opt", "lru", "fifo"], ways=figures["ways"])
+        assert [result.misses for result in results] == [figures[r.policy] for r in results]
+        assert summary.accesses == figures["accesses"]
 
 
 def test_files_that_only_look_like_champsim_traces(traces):

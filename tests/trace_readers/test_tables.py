@@ -97,6 +97,15 @@ def test_tables_without_a_header():
     assert "read as the type" in read("0x1,0x40,1\n0x1,0x80,0\n").warnings
 
 
+def test_what_write_means():
+    assert read("0x1,0x40,load\n0x2,0x80,write\n").kind == [Kind.LOAD, Kind.RFO]
+    assert read("0x1,0x40,LOAD\n0x0,0x80,WRITE\n").kind == [Kind.LOAD, Kind.WRITEBACK]
+
+
+def test_a_single_column_with_a_name_of_two_words():
+    assert read("Memory address\n0x40\n").address == [64]
+
+
 def test_the_base_is_decided_for_the_column():
     assert read("pc,address\n400a,1000\n4010,10c0\n").rows == [(0x400A, 4096, 0), (0x4010, 4288, 0)]
     assert read("pc,address\n405832,1fc0\n").pc == [0x405832]
@@ -146,6 +155,7 @@ def test_decimals_as_spreadsheets_write_them(cell):
         ("cpu,address\n256,64\n", "8 bits"),
         ("pc,address,address\n1,2,3\n", "two columns"),
         ("foo,bar\n0x1,0x40\n", "is named address"),
+        ("1 2 3 1 2 4\n", "add a header"),
         ("l 0x1fffff50 1\n", "add a header"),
         ("pc,address\n", "empty"),
         ("pc,address\n1,64\n#DIV/0!,64\n", "line 3: the pc '#DIV/0!'"),
