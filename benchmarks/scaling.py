@@ -54,8 +54,8 @@ def report(path, label, arguments):
         "instructions" if row["instructions"] else "accesses",
     )
     print(
-        f"| {count / 1e6:,.0f} million {unit} | {label} | {seconds:.1f} | {seconds / count * 1e9:.0f}"
-        f" | {peak / 1e6:,.0f} | {peak / row['accesses']:.1f} |",
+        f"| {count / 1e6:,.0f} million {unit} | {label} | {seconds:.1f}"
+        f" | {seconds / count * 1e9:.0f} | {peak / 1e6:,.0f} | {peak / row['accesses']:.1f} |",
         flush=True,
     )
 

@@ -9,8 +9,14 @@ import click
 from hintcache.cli import run
 
 TRACE = Path(__file__).with_name("demo.csv.xz")
-POLICIES = ("lru", "opt", "flush0", "mark0", "mark_predict")
-HINTS = ("oracle(flip=0.05)",)
+RUNS = {
+    "The paper's algorithms, with the true hints and 5% of them flipped": (
+        "-p lru -p opt -p flush0 -p mark0 -p mark_predict --hints 'oracle(flip=0.05)'"
+    ),
+    "With no oracle: our one-bit policy and predictor against the hardware champions": (
+        "-p ship_pp -p hawkeye -p mockingjay -p shielded --hints adaptive"
+    ),
+}
 
 
 @click.command("demo")
@@ -21,12 +27,11 @@ def command() -> None:
     Example:
       hintcache demo
     """
-    arguments = [TRACE.name]
-    arguments += [word for policy in POLICIES for word in ("-p", policy)]
-    arguments += [word for source in HINTS for word in ("--hints", source)]
-    print(f"$ hintcache run {shlex.join(arguments)}\n")
-    with chdir(TRACE.parent):
-        run.command.main(arguments, standalone_mode=False)
+    for title, arguments in RUNS.items():
+        print(f"# {title}\n$ hintcache run {TRACE.name} {arguments}\n")
+        with chdir(TRACE.parent):
+            run.command.main([TRACE.name, *shlex.split(arguments)], standalone_mode=False)
+        print()
     print(
-        f"\nThe trace is an excerpt of a recording of bzip2. Try your own settings on it:\n{TRACE}"
+        f"The trace is an excerpt of a recording of SQLite. Try your own settings on it:\n{TRACE}"
     )

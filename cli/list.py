@@ -12,37 +12,25 @@ if TYPE_CHECKING:
     from hintcache.c_shim.twins import Builtin
 
 
-def call_of(cls: type["Builtin"]) -> str:
-    parameters = [
-        parameter.name
-        if parameter.default is parameter.empty
-        else f"{parameter.name}={parameter.default}"
-        for parameter in inspect.signature(cls).parameters.values()
-    ]
-    return f"{cls.name}({', '.join(parameters)})" if parameters else cls.name
-
-
 def describe(cls: type["Builtin"]) -> dict[str, Any]:
     """What needs arguments before it can be built has no state of its own to show."""
     from hintcache.c_shim.cache import Cache
     from hintcache.policies.opt import Opt
+    from hintcache.policies.policy import Policy
     from hintcache.predictors.oracle import Oracle
 
-    complete = all(p.default is not p.empty for p in inspect.signature(cls).parameters.values())
-    sample = cls() if complete else None
-    made_of_parts = any(
-        "Policy" in str(p.annotation) for p in inspect.signature(cls).parameters.values()
-    )
+    parameters = inspect.signature(cls).parameters.values()
+    words = [p.name if p.default is p.empty else f"{p.name}={p.default}" for p in parameters]
+    sample = cls() if all(p.default is not p.empty for p in parameters) else None
+    has_parts = any(p.annotation is Policy for p in parameters)
     return {
         "name": cls.name,
-        "call": call_of(cls),
-        "hints": "its parts'"
-        if made_of_parts and not sample
-        else getattr(sample or cls, "setup", None),
+        "call": f"{cls.name}({', '.join(words)})" if words else cls.name,
+        "hints": "as its parts" if has_parts else getattr(sample or cls, "setup", None),
         "uses_future": issubclass(cls, Opt | Oracle),
         "state_bits": sample.state_bits(Cache()) if sample else None,
         "source": cls.source or None,
-        "summary": (inspect.getdoc(cls) or "").partition("\n")[0],
+        "summary": (inspect.getdoc(cls) or "").partition("\n")[0].partition(". ")[0].rstrip("."),
     }
 
 
@@ -50,9 +38,8 @@ def row(entry: dict[str, Any]) -> list[str]:
     from hintcache.c_shim.cache import format_size
 
     bits = entry["state_bits"]
-    state = (
-        "offline" if entry["uses_future"] else "" if bits is None else format_size(-(-bits // 8))
-    )
+    size = "" if bits is None else format_size(-(-bits // 8))
+    state = "offline" if entry["uses_future"] else size
     return [entry["call"], entry["hints"] or "", entry["source"] or entry["summary"], state]
 
 

@@ -9,7 +9,7 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.cli.console import working
 from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
 
-DEFAULT_POLICIES = ("lru", "opt", "mark0")
+DEFAULT_POLICIES = ("lru", "opt", "shielded")
 
 
 @click.command("run")

@@ -3,6 +3,7 @@ import io
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -177,6 +178,7 @@ def test_demo_and_list(cli):
     status, out, err = cli("demo")
     assert (status, err) == (0, "")
     assert "600,000 LLC accesses" in out
+    assert re.search(r"mockingjay .*%.*\nshielded +adaptive .*%", out)
     listed = {entry["name"]: entry for entry in json.loads(cli("list", "--json").out)["policies"]}
     assert (listed["mark_predict"]["hints"], listed["lru"]["hints"]) == ("phase", None)
     assert listed["lru"]["state_bits"] == 2048 * 16 * 4
