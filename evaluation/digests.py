@@ -2,15 +2,12 @@
 
 import ast
 import hashlib
-import importlib
 import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import cache
 from importlib.machinery import PathFinder
-from importlib.util import cache_from_source
 from pathlib import Path
 
 from hintcache.c_shim.errors import HintcacheError
@@ -22,7 +19,6 @@ Files = dict[str, str]
 
 COUNTING_FOLDERS = ("adapters", "c_shim", "evaluation", "policies", "predictors", "trace_readers")
 IMPORTERS = ("import_module", "__import__")
-_imported: Files = {}
 
 
 def file_digest(path: str | Path) -> str:
@@ -53,11 +49,10 @@ def own_digest(*patterns: str) -> str:
     return short_digest(map(file_digest, sorted(paths)))
 
 
-def input_files(text: str) -> Files:
+def input_files(text: str) -> set[Path]:
     """The files that a policy or a hint source names, and the local modules that they import."""
     named = os.path.isfile(text)  # noqa: PTH113
-    paths = {Path(text)} if named else set(_named_files(parse(text)))
-    return {str(path.absolute()): file_digest(path) for path in sorted(paths)}
+    return {path.absolute() for path in ([Path(text)] if named else _named_files(parse(text)))}
 
 
 def _named_files(call: Call) -> Iterator[Path]:
@@ -83,15 +78,15 @@ def module_files(name: str) -> set[Path]:
     places = (spec.submodule_search_locations or [spec.origin or ""]) if spec else []
     homes = [str(Path(place).parent) for place in places if place] or [here]
     found = [path for home in homes for path in _find(name, home)]
-    return code_files(found, [here, *filter(_is_local, homes)], (top, homes))
+    return code_files(found, [here, *filter(is_local, homes)], (top, homes))
 
 
 def local_folders() -> list[str]:
     """Where Python looks for modules, besides its own library and the installed packages."""
-    return list(filter(_is_local, (str(Path(entry).absolute()) for entry in sys.path)))
+    return list(filter(is_local, (str(Path(entry).absolute()) for entry in sys.path)))
 
 
-def _is_local(folder: str) -> bool:
+def is_local(folder: str) -> bool:
     installed = {"site-packages", "dist-packages"} & set(Path(folder).parts)
     return not installed and not Path(folder).is_relative_to(sysconfig.get_path("stdlib"))
 
@@ -141,27 +136,3 @@ def _find(name: str, folder: str) -> Iterator[Path]:
         if not spec or spec.submodule_search_locations is None:
             return
         folder = str(Path(folder, part))
-
-
-def forget_stale_modules(files: Files) -> None:
-    """A notebook or a Dask worker may hold an older copy of a module than the one digested."""
-    stale = {
-        path
-        for path, digest in files.items()
-        if path.endswith(".py") and _is_local(path) and _imported.get(path) != digest
-    }
-    if not stale:
-        return
-    for name, module in list(sys.modules.items()):
-        file = getattr(module, "__dict__", {}).get("__file__")
-        if isinstance(file, str) and file.endswith(".py") and name != "__main__":
-            local = _is_local(file) and not name.startswith("hintcache")
-            # A module whose text is unchanged may hold names from one that has changed.
-            if local and os.path.realpath(file) in files:
-                sys.modules.pop(name, None)
-    for path in stale:
-        # Python trusts its compiled copy after an edit that keeps the size and the second.
-        with suppress(OSError):
-            Path(cache_from_source(path)).unlink()
-    importlib.invalidate_caches()
-    _imported.update(files)

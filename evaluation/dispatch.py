@@ -20,7 +20,8 @@ from typing import Any
 
 from hintcache.c_shim.cache import format_size
 from hintcache.c_shim.errors import HintcacheError, warn
-from hintcache.evaluation.sweep_tasks import Context, Failure, perform
+from hintcache.evaluation.sweep_context import Context
+from hintcache.evaluation.sweep_tasks import Failure, perform
 from hintcache.evaluation.threads import usable_cores
 from hintcache.evaluation.workers import capacity
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -225,11 +226,13 @@ def _curves(summary: Summary, places: dict[Setting, int], ticks: list[str], labe
 
 def _size_axis(axes: Axes, ticks: dict[int, str], most: int) -> None:
     """Labels the sizes that were run, skipping those that would touch."""
-    axes.set_xscale("log", base=2)
+    even = len({after - before for before, after in pairwise(ticks)}) == 1 and len(ticks) > 2
+    if not even:
+        axes.set_xscale("log", base=2)
     axes.minorticks_off()
-    kept = [min(ticks)]
-    gap = math.log(max(ticks) / min(ticks)) / (most - 1)
-    for place in ticks:
-        if math.log(place / kept[-1]) > gap * 0.9:
-            kept.append(place)
+    position = {size: size if even else math.log(size) for size in ticks}
+    kept, gap = [min(ticks)], (position[max(ticks)] - position[min(ticks)]) / (most - 1)
+    for size in ticks:
+        if position[size] - position[kept[-1]] > gap * 0.9:
+            kept.append(size)
     axes.set_xticks(kept, [ticks[place] for place in kept])

@@ -37,10 +37,10 @@ def noise_curves(points: Iterable[Noise]) -> dict[str, list[Noise]]:
     left = set(points)
     for point in sorted(left):
         if point[0] == point[1]:
-            lines["noisy oracle"].append(point)
+            lines["oracle, by flip"].append(point)
     for point in sorted(left):
-        lines[f"oracle, false1={point[1]:g}"].append(point)
-        lines[f"oracle, false0={point[0]:g}"].append(point)
+        lines[f"oracle, by false0, with false1={point[1]:g}"].append(point)
+        lines[f"oracle, by false1, with false0={point[0]:g}"].append(point)
     curves: dict[str, list[Noise]] = {}
     while left and len(curves) < len(CURVE_COLOURS):
         name = max(lines, key=lambda name: len(left.intersection(lines[name])))
@@ -113,8 +113,12 @@ def hint_error(summary: Summary) -> Picture | None:
         axes.axhline(lru or 1, **LRU_LINE)
         axes.axhline(1, zorder=1, **OPT_LINE)
         axes.set_title(title)
-    costs = ("misses", "model_misses", "lru_misses")
-    highest = max(judged.mean(c, _over_opt(n)) or 1 for c in judged.contenders for n in costs)
+    highest, model = (
+        max(judged.mean(each, _over_opt(name)) or 1 for each in judged.contenders for name in names)
+        for names in (("misses", "lru_misses"), ("model_misses",))
+    )
+    if highest < model < 1 + 1.5 * (highest - 1):
+        highest = model
     scale = _cost_scale(panels, highest)
     _error_scale(max(panels, key=lambda axes: axes.dataLim.x1))
     figure.supxlabel("wrong hints, (η0 + η1) as a share of the hints that count")
@@ -143,7 +147,8 @@ def _cost_curves(axes: Axes, judged: _Judged, group: list[Contender]) -> dict[st
                 continue
             lone: Style = {"marker": "_", "markersize": 7} if len(along) == 1 else {}
             colour: Style = {"color": CURVE_COLOURS[index]} if several else {}
-            axes.plot(errors, costs, **dict[str, Any](lone | style | colour))
+            line = (errors, costs) if "marker" in style else map(_subdivided, (errors, costs))
+            axes.plot(*line, **dict[str, Any](lone | style | colour))
             entries[label] = key(**(style | ({"color": "#444444"} if several else {})))
         for each, error in zip(along, errors, strict=True):
             found = measure(judged.summary.field[each].values(), _over_opt("misses"))
@@ -152,6 +157,12 @@ def _cost_curves(axes: Axes, judged: _Judged, group: list[Contender]) -> dict[st
         if several:
             entries[name] = key(color=CURVE_COLOURS[index], linewidth=4)
     return entries
+
+
+def _subdivided(values: list[float]) -> list[float]:
+    """A straight stretch must bend where it crosses from the linear scale to the logarithmic."""
+    places = np.linspace(0, len(values) - 1, 16 * (len(values) - 1) + 1)
+    return list(np.interp(places, range(len(values)), values))
 
 
 def _cost_points(axes: Axes, judged: _Judged, group: list[Contender]) -> dict[str, Any]:
@@ -217,7 +228,8 @@ def _name_chances(
     length, last = math.hypot(max(xs, default=0), max(ys, default=0)), (0.0, 0.0)
     for chance, point in zip(chances, zip(xs, ys, strict=True), strict=True):
         if math.dist(point, last) > length / 8:
-            where: Style = {"xytext": (4, 3 if varying else -6), "textcoords": "offset points"}
+            where: Style = {"xytext": (4, 0) if varying else (-2, 3), "textcoords": "offset points"}
+            where["ha"] = "left" if varying else "right"
             axes.annotate(f"{chance[varying]:g}", point, fontsize=6, color=colour, **where)
             last = point
 

@@ -18,9 +18,12 @@ from hintcache.c_shim.counts import count
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.evaluation import digests
 from hintcache.evaluation.functions import several, split_options
+from hintcache.evaluation.local_modules import files_read, forget_modules
 from hintcache.evaluation.plan import Plan, Recipe
 from hintcache.evaluation.ranges import expand, values
 from hintcache.evaluation.shape import Shape
+from hintcache.policies.registry import make_policy
+from hintcache.predictors.registry import make_hints
 from hintcache.trace_readers import load_map
 from hintcache.trace_readers.trace import ReadOptions
 
@@ -44,27 +47,32 @@ class Part:
     """A Python object may depend on anything in its process, so its rows are never reused."""
 
 
-def _part(given: Any) -> Part:
+def _part(given: Any, make: Callable[[Any], object]) -> Part:
     """Its label is settled once the plan has checked it."""
     if isinstance(given, str | os.PathLike):
-        files = digests.input_files(os.fspath(given))
-        digests.forget_stale_modules(files)
+        paths = digests.input_files(os.fspath(given))
+        if any(path.suffix == ".py" for path in paths):
+            forget_modules(map(str, paths))
+            with files_read() as read:
+                make(given)
+            paths |= read
+        files = {str(path): digests.file_digest(path) for path in paths}
         return Part("", given, files, digests.files_digest(files))
     if isinstance(given, np.ndarray | Sequence):
         content = hashlib.sha256((np.asarray(given) != 0).tobytes()).hexdigest()
         return Part("", given, digest=digests.short_digest([content]))
     source = getattr(inspect.getmodule(given) or inspect.getmodule(type(given)), "__file__", None)
-    paths = digests.code_files([Path(source)], []) if source and Path(source).is_file() else ()
+    paths = digests.code_files([Path(source)], []) if source and Path(source).is_file() else set()
     files = {str(path): digests.file_digest(path) for path in paths}
     return Part("", given, digest=digests.files_digest(files), live=True)
 
 
-def _parts(given: Any) -> list[Part]:
+def _parts(given: Any, make: Callable[[Any], object]) -> list[Part]:
     found: dict[object, Any] = {}
     for each in several(given):
         for one in expand(each) if isinstance(each, str) else [each]:
             found[os.fspath(one) if isinstance(one, str | os.PathLike) else id(one)] = one
-    return list(map(_part, found.values()))
+    return [_part(one, make) for one in found.values()]
 
 
 def _labelled(parts: list[Part], recipes: Sequence[Recipe[Any]]) -> dict[str, Part]:
@@ -109,6 +117,8 @@ def _traces(given: Any) -> dict[str, str]:
             names.setdefault(os.path.abspath(name), name)  # noqa: PTH100
     if not names:
         raise HintcacheError("there is no trace to run")
+    if not any(map(os.path.lexists, names)):
+        raise HintcacheError(f"{next(iter(names.values()))}: no such file")
     return {name: path for path, name in names.items()}
 
 
@@ -136,7 +146,7 @@ class Grid:
         """Absolute paths, by the names that the user gave."""
         self.settings = _settings(options)
         importlib.invalidate_caches()
-        parts = _parts(policies), _parts(hints)
+        parts = _parts(policies, make_policy), _parts(hints, make_hints)
         self.plan = Plan(*([part.given for part in group] for group in parts), **plan)  # type: ignore[arg-type]
         self.policies = _labelled(parts[0], self.plan.policies)
         self.hints = _labelled(parts[1], self.plan.hints)
@@ -146,5 +156,5 @@ class Grid:
         return self.hints.get(label) or Part(label, label)
 
     @property
-    def live(self) -> bool:
-        return any(part.live for part in (*self.policies.values(), *self.hints.values()))
+    def parts(self) -> list[Part]:
+        return [*self.policies.values(), *self.hints.values()]

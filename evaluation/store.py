@@ -19,7 +19,7 @@ from hintcache.trace_readers.output import whole_file
 STORE_VERSION = 1
 JOURNAL, TABLE = "journal.jsonl", "results.csv"
 # Spelt out, so that a new field of Result or ReadOptions cannot lock out an older store.
-READING = ("format", "base", "allow_truncated", "l1i", "l1d", "l2", "warmup", "limit")
+READING = ("l1i", "l1d", "l2", "warmup", "limit")
 SETTING = (*READING, "line_size", "sets", "ways")
 IDENTITY = ("trace", *SETTING, "policy", "hints", "seed")
 DIGESTS = ("trace_digest", "policy_digest", "hints_digest")

@@ -13,15 +13,15 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.twins import Engine
 from hintcache.evaluation import sweep_tasks
 from hintcache.evaluation.cautions import check_jobs
-from hintcache.evaluation.digests import local_folders
 from hintcache.evaluation.dispatch import Dispatcher, Task, default_budget
 from hintcache.evaluation.grid import Grid
 from hintcache.evaluation.progress import Progress, quiet
 from hintcache.evaluation.result import Result
 from hintcache.evaluation.scratch import scratch_folder
 from hintcache.evaluation.store import Store
+from hintcache.evaluation.sweep_context import Context
 from hintcache.evaluation.sweep_rows import Ledger, Origin, as_result
-from hintcache.evaluation.sweep_tasks import Context, Failure
+from hintcache.evaluation.sweep_tasks import Failure
 from hintcache.evaluation.sweep_trace import TASK_BYTES, Crew, TraceWork
 from hintcache.evaluation.threads import usable_cores
 from hintcache.evaluation.workers import Processes
@@ -57,9 +57,10 @@ class Sweep:
             stack.callback(self.store.publish, now=True)
             if executor is None:
                 # An object may not survive pickling, nor its code several threads.
-                jobs = 1 if self.grid.live else jobs or usable_cores()
+                live = any(part.live for part in self.grid.parts)
+                jobs = 1 if live else jobs or usable_cores()
                 budget = budget or default_budget()
-                pool = ThreadPoolExecutor if self.grid.live else Processes
+                pool = ThreadPoolExecutor if live else Processes
                 executor = stack.enter_context(pool(jobs))
             self.ledger = Ledger(self.grid, self.store)
             dispatcher = Dispatcher(executor, self._context(scratch), jobs, budget)
@@ -70,9 +71,8 @@ class Sweep:
             self._replay(dispatcher, sorted(filter(None, works), key=lambda work: work.weight))
 
     def _context(self, scratch: Path) -> Context:
-        plan, here = self.grid.plan, str(Path.cwd())
-        identity = sweep_tasks.release(), sweep_tasks.process()
-        return Context(scratch, here, local_folders(), plan.engine, plan.opt, *identity)
+        files = [path for part in self.grid.parts for path in part.files]
+        return Context(scratch, self.grid.plan.engine, self.grid.plan.opt, files)
 
     def _survey(self, dispatcher: Dispatcher) -> list[tuple[Origin, Trace]]:
         found: dict[str, list[tuple[Origin, Trace]]] = {name: [] for name in self.grid.traces}

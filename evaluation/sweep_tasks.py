@@ -1,56 +1,26 @@
 """What a worker does for a sweep. Each task takes and returns only what can be pickled."""
 
 import os
-import sys
-import threading
 import traceback
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hintcache import __version__
 from hintcache.c_shim.cache import Cache
-from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
-from hintcache.c_shim.twins import Engine
-from hintcache.evaluation.digests import file_digest, forget_stale_modules, own_digest
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.evaluation.digests import file_digest
 from hintcache.evaluation.grid import Part
 from hintcache.evaluation.plan import Job, Recipe, hints_recipe, policy_recipe
 from hintcache.evaluation.result import Result
 from hintcache.evaluation.scratch import Decoded, Description, Parcel
 from hintcache.evaluation.study import Study
+from hintcache.evaluation.sweep_context import Context, inside
 from hintcache.predictors.c_function import c_function
 from hintcache.predictors.stored import StoredHints
 from hintcache.trace_readers.opening import open_trace
 from hintcache.trace_readers.trace import ReadOptions
-
-PROCESS = os.urandom(8).hex()
-_collected = threading.local()
-
-
-def process() -> str:
-    return f"{PROCESS} {os.getpid()}"
-
-
-def release() -> str:
-    """Two machines compile the same C differently, so only the Python is compared."""
-    return f"{__version__} ({own_digest('*.py')})"
-
-
-@dataclass(frozen=True)
-class Context:
-    """What a worker must share with the process that runs the sweep."""
-
-    scratch: Path
-    folder: str
-    module_folders: list[str]
-    engine: Engine
-    opt: bool
-    release: str
-    process: str
 
 
 class Failure(NamedTuple):
@@ -74,12 +44,11 @@ class Order(NamedTuple):
 
 
 def perform(task: Callable[..., Any], context: Context, *arguments: Any) -> Outcome:
-    _collected.warnings = found = list[str]()
+    found = list[str]()
 
     def run() -> Any:
-        if context.process != process():
-            _join(context)
-        return task(context, *arguments)
+        with inside(context, found):
+            return task(context, *arguments)
 
     return Outcome(_attempt(run), found)
 
@@ -98,29 +67,6 @@ def _attempt(function: Callable[[], Any]) -> Any:
         last = (theirs or frames)[-1]
         message = f"{last.filename}: line {last.lineno}: {type(error).__name__}: {error}"
         return Failure(message, "".join(traceback.format_list(theirs or frames)))
-
-
-def _join(context: Context) -> None:
-    if release() != context.release:
-        raise HintcacheError(f"a worker has hintcache {release()}, and not {context.release}")
-    for folder in (context.folder, context.scratch):
-        if not Path(folder).is_dir():
-            raise HintcacheError(
-                f"a worker cannot see {folder}; it must be on a shared file system"
-            )
-    os.chdir(context.folder)
-    sys.path += [folder for folder in context.module_folders if folder not in sys.path]
-    # catch_warnings would mix up the threads of one worker.
-    if getattr(warnings.showwarning, "func", None) is not _collect:
-        warnings.showwarning = partial(_collect, warnings.showwarning)
-    warnings.simplefilter("always", HintcacheWarning)
-
-
-def _collect(usual: Callable[..., None], message: Any, category: type, *place: Any) -> None:
-    if category is HintcacheWarning and hasattr(_collected, "warnings"):
-        _collected.warnings.append(str(message))
-    else:
-        usual(message, category, *place)
 
 
 def _check_unchanged(files: Iterable[tuple[str, str]]) -> None:
@@ -203,7 +149,6 @@ def replay(
 
 def _recipe(part: Part, make: Callable[[Any], Recipe[Any]]) -> Recipe[Any]:
     """An object is copied, or what it learnt from one trace would depend on the order of tasks."""
-    forget_stale_modules(part.files)
     recipe = make(_copy(part.given) if part.live else part.given)
     recipe.label = part.label
     return recipe
