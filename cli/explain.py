@@ -47,7 +47,9 @@ SHOWN_ROWS = 15
     help=f"How many rows, or 0 for all [default: {SHOWN_ROWS}; all in JSON].",
 )
 @click.option(
-    "--write-rules", metavar="FILE.toml", help="Store each row's usual truth as a static hint."
+    "--write-rules",
+    metavar="FILE.toml",
+    help="Learn static hints for the rows from the ground truth.",
 )
 @seed_option
 @shape_options
@@ -92,15 +94,19 @@ def command(
             raise HintcacheError(f"--sort {sort} ranks wrong hints, and needs --hints")
         with open_trace(trace, reading) as opened:
             found = explain(opened, plan, shape, elfs, by, progress)
-    if write_rules:
-        rules, text = learn_rules(found, write_rules)
-        with whole_file(write_rules, [trace, hints]) as file:
-            file.write(text.encode())
+        learned = learn_rules(found, write_rules) if write_rules else None
+    if learned:
+        with whole_file(learned.file.path, [trace, hints]) as file:
+            file.write(learned.text.encode())
     if json:
         print(found.as_json(sort, top))
     else:
         print_explanation(found, sort, SHOWN_ROWS if top is None else top)
-    if write_rules:
-        ones = sum(rule.hint for rule in rules.rules)
-        summary = f"{write_rules}: {len(rules.rules):,} rules, {ones:,} of them with the hint 1"
-        print(summary, file=sys.stderr if json else sys.stdout)
+    if learned:
+        result, count = learned.result, len(learned.file.rules)
+        print(
+            f"{write_rules}: {count:,} rule{'s' * (count != 1)}. On this trace {result.policy} has"
+            f" {result.demand_misses:,} demand misses with them,"
+            f" and LRU {result.lru_demand_misses:,}.",
+            file=sys.stderr if json else sys.stdout,
+        )

@@ -27,11 +27,12 @@ WIDEST = 48
 
 
 def print_explanation(found: Explanation, sort: str, top: int) -> None:
-    rows, cache, job = found.ranked(sort), found.cache, found.job
+    rows, cache, job = found.ranked(sort), found.study.cache, found.job
     shown, rest = (rows[:top], rows[top:]) if 0 < top < len(rows) else (rows, [])
     size = format_size(cache.sets * cache.ways * cache.line_size)
     hints = f" with hints {job.hints.label}" if job.hints else ""
-    print(f"{found.trace}: {job.policy.label}{hints}, {size} ({cache.sets} x {cache.ways})\n")
+    shape = f"{size} ({cache.sets} x {cache.ways})"
+    print(f"{found.study.trace.name}: {job.policy.label}{hints}, {shape}\n")
 
     cells = [_cells(place) for place, _ in shown]
     beside = [name for name in BESIDE[found.by] if any(row[name] for row in cells)]

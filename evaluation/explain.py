@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Setup, Words
 from hintcache.evaluation.blame import COLUMNS, FIELDS, Blame, Tallies, blame
@@ -32,9 +31,8 @@ Row = tuple[Place, Tallies]
 
 @dataclass(frozen=True)
 class Explanation:
-    trace: str
+    study: Study
     job: Job
-    cache: Cache
     setup: Setup
     program: Program
     by: By
@@ -52,12 +50,12 @@ class Explanation:
         return counts if self.job.hints else counts | {"eta0": None, "eta1": None}
 
     def as_json(self, field: str, top: int | None) -> str:
-        job, cache, program, rows = self.job, self.cache, self.program, self.ranked(field)
+        job, cache, program, rows = self.job, self.study.cache, self.program, self.ranked(field)
         rest = rows[top:] if top else []
         used = [{"path": b.elf.path, "base": hex(b.base)} for b in program.binaries]
         fields = {
             "version": JSON_VERSION,
-            **{"trace": self.trace, "policy": job.policy.label},
+            **{"trace": self.study.trace.name, "policy": job.policy.label},
             **{"hints": job.hints.label if job.hints else None, "seed": job.seed},
             **{"sets": cache.sets, "ways": cache.ways, "line_size": cache.line_size},
             **{"by": self.by, "binaries": used},
@@ -99,7 +97,7 @@ def explain(
         job.hints.sample.program = None if job.hints.sample.elf else program
     run = blame(Study(workload, cache, progress=progress), job)
     by = by or ("function" if program.binaries else "pc")
-    return Explanation(trace.name, job, cache, run.setup, program, by, _rows(run, program, by))
+    return Explanation(run.study, job, run.setup, program, by, _rows(run, program, by))
 
 
 def _load(

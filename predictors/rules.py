@@ -9,6 +9,7 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Kind
 from hintcache.c_shim.twins import Twin
 from hintcache.predictors.predictor import BuiltinPredictor
+from hintcache.predictors.rules_file import RuleFile, read_rules
 
 if TYPE_CHECKING:
     from hintcache.trace_readers.program import Program
@@ -32,10 +33,8 @@ class Rules(BuiltinPredictor):
     source = ""
     uses_pcs = True
 
-    def __init__(self, file: str, elf: str | None = None) -> None:
-        from hintcache.predictors.rules_file import read_rules
-
-        self.file, self.elf = read_rules(file), elf
+    def __init__(self, file: str | RuleFile, elf: str | None = None) -> None:
+        self.file, self.elf = read_rules(file) if isinstance(file, str) else file, elf
         self.program: Program | None = None
         self._tables: tuple[Table, Table] | None = None
 

@@ -31,7 +31,7 @@ def program_of(file: RuleFile, elf: str | None, trace: str) -> Program:
 
 def tables(file: RuleFile, program: Program | None, line_size: int) -> tuple[Table, Table]:
     """For PCs and for data addresses. The closest rule wins, and of equals the later."""
-    indexes = [SourceIndex(binary) for binary in program.binaries] if program else []
+    indexes = program.indexes if program else []
     code: list[tuple[Extent, bool]] = []
     data: list[tuple[Extent, bool]] = []
     for rule in file.rules:
@@ -68,7 +68,11 @@ def _find(rule: Rule, program: Program, indexes: Sequence[SourceIndex]) -> list[
     for group in (own, [index for index in indexes if index not in own]):
         if found := [extent for index in group for extent in _extents(rule, index)]:
             return found
-    raise HintcacheError(f"{rule}: {_absence(rule, (own or indexes)[0])}")
+    if own:
+        raise HintcacheError(f"{rule}: {_absence(rule, own[0])}")
+    # The libraries differ from machine to machine, and the user cannot help that.
+    warn(f"{rule} is left out: {_absence(rule, indexes[0])}")
+    return []
 
 
 def _is_named(path: str, name: str) -> bool:

@@ -1,5 +1,5 @@
-// The two long loops of DWARF 2 to 5: a unit's entries and its line program. pyelftools builds
-// an object for each entry and row, which takes half a minute on a large library.
+// The long loops of DWARF 2 to 5: a unit's entries and its line table. pyelftools builds an
+// object for each entry and row, which is a hundred times too slow for a large library.
 #ifndef HC_DWARF_H
 #define HC_DWARF_H
 
@@ -18,7 +18,15 @@ typedef struct {
 } hc_dwarf;
 
 // A reference to a string or an entry is an offset, with one of these in its top four bits.
-enum { HC_NOWHERE, HC_IN_INFO, HC_IN_STR, HC_IN_LINE_STR, HC_IN_SHARED_INFO, HC_IN_SHARED_STR };
+enum {
+    HC_NOWHERE,
+    HC_IN_INFO,
+    HC_IN_LINE,
+    HC_IN_STR,
+    HC_IN_LINE_STR,
+    HC_IN_SHARED_INFO,
+    HC_IN_SHARED_STR
+};
 
 // The unit itself, a namespace, a class, a function, or an inlined call.
 typedef struct {
@@ -43,7 +51,6 @@ typedef struct {
     size_t capacity, entry_count, span_count;
     uint64_t end, line_program;
     bool has_lines;
-    uint8_t address_size;
 } hc_dwarf_unit;
 
 // Code that belongs to a source line.
@@ -52,10 +59,18 @@ typedef struct {
     uint32_t file, line;
 } hc_dwarf_row;
 
+// A source file. Its path is the unit's folder, `folder` and `name`, joined.
+typedef struct {
+    uint64_t folder, name;
+} hc_dwarf_file;
+
 // Reads the unit at `offset`, or only its first entry. False if it is damaged.
 bool hc_dwarf_read_unit(const hc_dwarf *dwarf, uint64_t offset, bool whole, hc_dwarf_unit *out);
 // The number of rows of the line program at `offset`, or -1 if it is damaged.
 int64_t hc_dwarf_read_lines(const hc_dwarf *dwarf, uint64_t offset, hc_dwarf_row *rows,
+                            size_t capacity);
+// The same for its files, by their numbers.
+int64_t hc_dwarf_read_files(const hc_dwarf *dwarf, uint64_t offset, hc_dwarf_file *files,
                             size_t capacity);
 // cffi }
 

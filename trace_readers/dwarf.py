@@ -3,11 +3,9 @@
 import posixpath
 from bisect import bisect_right
 from functools import cached_property
-from io import BytesIO
 from typing import Any
 
 import numpy as np
-from elftools.dwarf.structs import DWARFStructs
 from numpy.typing import NDArray
 
 from hintcache.c_shim.errors import HintcacheError
@@ -23,15 +21,15 @@ ENTRY = np.dtype(
 )
 SPAN = np.dtype([("start", "u8"), ("end", "u8"), ("entry", "u8")])
 ROW = np.dtype([("start", "u8"), ("end", "u8"), ("file", "u4"), ("line", "u4")])
-"""`hc_dwarf_entry`, `hc_dwarf_span` and `hc_dwarf_row`."""
+FILE = np.dtype([("folder", "u8"), ("name", "u8")])
+"""`hc_dwarf_entry`, `hc_dwarf_span`, `hc_dwarf_row` and `hc_dwarf_file`."""
 
 C_SECTIONS = ("info", "abbrev", "addr", "str_offsets", "ranges", "rnglists", "line")
-STRINGS = {lib.HC_IN_INFO: "info", lib.HC_IN_STR: "str", lib.HC_IN_LINE_STR: "line_str"}
-STRING_FORMS = {
-    "DW_FORM_strp": lib.HC_IN_STR,
-    "DW_FORM_line_strp": lib.HC_IN_LINE_STR,
-    "DW_FORM_GNU_strp_alt": lib.HC_IN_SHARED_STR,
-    "DW_FORM_strp_sup": lib.HC_IN_SHARED_STR,
+STRINGS = {
+    lib.HC_IN_INFO: "info",
+    lib.HC_IN_LINE: "line",
+    lib.HC_IN_STR: "str",
+    lib.HC_IN_LINE_STR: "line_str",
 }
 PLACE = 1 << 60
 """A reference is its place times this, plus an offset."""
@@ -93,7 +91,7 @@ class Unit:
         out, self._top, self.extent = self._read(whole=False)
         self.end: int = out.end
         self._line_program: int | None = out.line_program if out.has_lines else None
-        self._address_size: int = out.address_size
+        self._paths: dict[int, str | None] = {}
 
     @property
     def entries(self) -> Table:
@@ -112,40 +110,23 @@ class Unit:
     @cached_property
     def rows(self) -> Table:
         """Its line table, without the code that has no line."""
-        rows = np.empty(0, ROW)
-        while self._line_program is not None:
-            room = ffi.from_buffer("hc_dwarf_row[]", rows)
-            count = lib.hc_dwarf_read_lines(self.dwarf.native, self._line_program, room, len(rows))
-            if count < 0:
-                raise self._damaged("line table")
-            if count == len(rows):
-                break
-            rows = np.empty(count, ROW)
+        rows = self._line_table(lib.hc_dwarf_read_lines, ROW, "hc_dwarf_row[]")
         return rows[rows["line"] > 0]
 
-    @cached_property
-    def files(self) -> dict[int, str]:
-        """The paths of its source files, by their numbers."""
-        if self._line_program is None:
-            return {}
-        folder = self.dwarf.string(int(self._top["linkage_name"][0])) or ""
-        with self.dwarf.elf.reading(f"the files of the DWARF unit at {self.offset:#x}"):
-            header = self._line_header(self._line_program)
-            if header.version >= 5:
-                folders = self._paths(header.directories, header.directory_entry_format)
-                names = self._paths(header.file_names, header.file_name_entry_format)
-                places = [file.get("DW_LNCT_directory_index", 0) for file in header.file_names]
-                # The first folder is the unit's own, and the others are relative to it.
-                folder, folders[0] = folders[0] or folder, ""
-            else:
-                folders = ["", *(_text(each) for each in header.include_directory)]
-                names = [_text(file.name) for file in header.file_entry]
-                places = [file.dir_index for file in header.file_entry]
-            paths = (
-                posixpath.normpath(posixpath.join(folder, folders[place], name))
-                for place, name in zip(places, names, strict=True)
+    def path(self, number: int) -> str | None:
+        """Of one of its source files."""
+        if number not in self._paths:
+            folder, name = self._files[number].item() if number < len(self._files) else (0, 0)
+            parts = (
+                self.dwarf.string(s) or ""
+                for s in (int(self._top["linkage_name"][0]), folder, name)
             )
-            return dict(enumerate(paths, 0 if header.version >= 5 else 1))
+            self._paths[number] = posixpath.normpath(posixpath.join(*parts)) if name else None
+        return self._paths[number]
+
+    @cached_property
+    def _files(self) -> Table:
+        return self._line_table(lib.hc_dwarf_read_files, FILE, "hc_dwarf_file[]")
 
     @cached_property
     def _whole(self) -> tuple[Table, Table]:
@@ -167,27 +148,20 @@ class Unit:
                 return out, entries[: out.entry_count].copy(), spans[: out.span_count].copy()
             capacity = max(out.entry_count, out.span_count)
 
-    def _line_header(self, offset: int) -> Any:
-        stream = BytesIO(self.dwarf.sections["line"])
-        stream.seek(offset)
-        wide = stream.read(4) == b"\xff" * 4
-        stream.seek(offset)
-        little = self.dwarf.elf.little_endian
-        structs: Any = DWARFStructs(little, 64 if wide else 32, self._address_size)
-        return structs.Dwarf_lineprog_header.parse_stream(stream)
-
-    def _paths(self, entries: list[Any], layout: list[Any]) -> list[str]:
-        form = next((f.form for f in layout if f.content_type == "DW_LNCT_path"), None)
-        paths = [entry["DW_LNCT_path"] for entry in entries]
-        if form == "DW_FORM_string":
-            return [_text(path) for path in paths]
-        return [self.dwarf.string(STRING_FORMS[str(form)] * PLACE + path) or "" for path in paths]
+    def _line_table(self, read: Any, layout: Any, c_type: str) -> Table:
+        """The first call only counts."""
+        table = np.empty(0, layout)
+        while self._line_program is not None:
+            room = ffi.from_buffer(c_type, table)
+            count = read(self.dwarf.native, self._line_program, room, len(table))
+            if count < 0:
+                raise self._damaged("line table")
+            if count == len(table):
+                break
+            table = np.empty(count, layout)
+        return table
 
     def _damaged(self, part: str) -> HintcacheError:
         return self.dwarf.elf.damaged(
             f"cannot read the {part} of the DWARF unit at {self.offset:#x}"
         )
-
-
-def _text(name: bytes) -> str:
-    return name.decode(errors="backslashreplace")

@@ -8,7 +8,7 @@ typedef struct {
     unsigned version, address_size, offset_size;
 } dw_format;
 
-// The first six are the places of dwarf.h.
+// The kinds of values, after the places of dwarf.h.
 enum {
     DW_NUMBER = HC_IN_SHARED_STR + 1,
     DW_ADDRESS,

@@ -69,7 +69,7 @@ class Functions:
         file, line = (None, None) if row == NONE else unit.rows[row].item()[2:]
         index = 0 if span == NONE else int(unit.spans["entry"][span])
         while True:
-            path = None if file is None else unit.files.get(file)
+            path = None if file is None else unit.path(file)
             yield Frame(self._function(unit, index), path, (line or None) if path else None)
             *_, parent, tag, _, file, line, has_file = unit.entries[index].item()
             if tag != INLINED or not index:
@@ -116,5 +116,5 @@ def _file(unit: Unit, index: int) -> str | None:
     for home, place in _chain(unit, index):
         entry = home.entries[place]
         if entry["has_file"] and entry["tag"] != INLINED:
-            return home.files.get(int(entry["file"]))
+            return home.path(int(entry["file"]))
     return None

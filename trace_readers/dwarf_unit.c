@@ -258,7 +258,6 @@ bool hc_dwarf_read_unit(const hc_dwarf *dwarf, uint64_t offset, bool whole, hc_d
     read_header(&self);
     out->entry_count = out->span_count = 0;
     out->end = self.in.end - dwarf->info.bytes;
-    out->address_size = self.format.address_size;
     if (self.in.failed || (whole && !(self.seen = calloc(MAX_CODE, sizeof *self.seen))))
         return false;
     read_entries(&self, whole);

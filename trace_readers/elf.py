@@ -14,9 +14,11 @@ from typing import Any, NamedTuple
 
 from elftools.elf.constants import P_FLAGS, SH_FLAGS
 from elftools.elf.elffile import ELFFile
+from elftools.elf.notes import iter_notes
 
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.trace_readers.compression import COMPRESSIONS
+from hintcache.trace_readers.elf_names import text_at
 
 PAGE = 4096
 ZLIB, ZSTD = "ELFCOMPRESS_ZLIB", (2, "ELFCOMPRESS_ZSTD")
@@ -42,11 +44,14 @@ class Elf:
             self._structs = file.structs
             self.little_endian, self.bits = file.little_endian, file.elfclass
             self.machine, self.kind = file["e_machine"], file["e_type"]
-            self._segments = list(file.iter_segments())
-            self._sections = {section.name: section for section in file.iter_sections()}
-            self._by_index = [section.name for section in file.iter_sections()]
+            # Only the headers: pyelftools' own objects would parse every hash table.
+            self._segments = self._headers(file, "ph", file.num_segments())
+            headers = self._headers(file, "sh", file.num_sections())
+            names = self._content(headers[file.get_shstrndx()]) if headers else b""
+            self._by_index = [text_at(names, header["sh_name"]) for header in headers]
+            self._sections = dict(zip(self._by_index, headers, strict=True))
             self._check_extents()
-            self.build_id = self._build_id()
+            self.build_id = self._build_id(file)
         self._loaded = [part for part in self._segments if part["p_type"] == "PT_LOAD"]
         self.segments = [
             Region(p["p_vaddr"], p["p_vaddr"] + p["p_memsz"], bool(p["p_flags"] & P_FLAGS.PF_X))
@@ -124,11 +129,11 @@ class Elf:
         section = self._stored(name)
         if section is None:
             return b""
-        data = self._bytes[section["sh_offset"] : section["sh_offset"] + section["sh_size"]]
+        data = self._content(section)
         with self.reading(name):
-            if section.name.startswith(".zdebug"):
+            if name not in self._sections:  # it is a .zdebug section
                 return zlib.decompress(data[12:])
-            return self._inflated(data) if section.compressed else data
+            return self._inflated(data) if section["sh_flags"] & SH_FLAGS.SHF_COMPRESSED else data
 
     def linked_section(self, name: str) -> bytes:
         """The strings of a symbol table."""
@@ -137,6 +142,19 @@ class Elf:
 
     def crc(self) -> int:
         return zlib.crc32(self._bytes)
+
+    def _headers(self, file: Any, kind: str, count: int) -> list[Any]:
+        layout = self._structs.Elf_Phdr if kind == "ph" else self._structs.Elf_Shdr
+        first, size = file[f"e_{kind}off"], file[f"e_{kind}entsize"]
+        if count and first + count * size > len(self._bytes):
+            raise self.damaged(f"it ends at byte {len(self._bytes):,}, before its headers do")
+        return [
+            layout.parse(self._bytes[at : at + size])
+            for at in range(first, first + count * size, size or 1)
+        ]
+
+    def _content(self, section: Any) -> bytes:
+        return self._bytes[section["sh_offset"] : section["sh_offset"] + section["sh_size"]]
 
     def _stored(self, name: str) -> Any:
         section = self._sections.get(name, self._sections.get(name.replace(".debug", ".zdebug")))
@@ -165,10 +183,17 @@ class Elf:
             if (cut and not self._sections) or segment["p_vaddr"] + segment["p_memsz"] >= 2**64:
                 raise self.damaged(f"segment {index} ends beyond the file or the address space")
 
-    def _build_id(self) -> str | None:
-        parts = self._sections.values() if self._sections else self._segments
-        for part in parts:
-            for note in part.iter_notes() if hasattr(part, "iter_notes") else ():
+    def _build_id(self, file: Any) -> str | None:
+        notes = [
+            (s["sh_offset"], s["sh_size"])
+            for name, s in self._sections.items()
+            if "build-id" in name
+        ]
+        notes = notes or [
+            (p["p_offset"], p["p_filesz"]) for p in self._segments if p["p_type"] == "PT_NOTE"
+        ]
+        for offset, size in notes:
+            for note in iter_notes(file, offset, size):
                 if note["n_type"] == "NT_GNU_BUILD_ID" and note["n_name"] == "GNU":
                     return str(note["n_desc"])
         return None

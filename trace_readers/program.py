@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -11,6 +12,7 @@ from hintcache.trace_readers.binary import Binary
 from hintcache.trace_readers.elf import PAGE, Elf, open_binary
 from hintcache.trace_readers.load_map import Load, LoadMap
 from hintcache.trace_readers.sightings import Sightings
+from hintcache.trace_readers.source_index import SourceIndex
 
 
 class Given(NamedTuple):
@@ -69,6 +71,10 @@ class Program:
                 self._add_unlisted(elf, base)
         for load in self._loads:
             self._add_listed(load, chosen.get(load))
+
+    @cached_property
+    def indexes(self) -> list[SourceIndex]:
+        return [SourceIndex(binary) for binary in self.binaries]
 
     def _refuse(self, path: str, reason: str) -> None:
         unused = Unused(os.path.abspath(path), reason)  # noqa: PTH100

@@ -23,9 +23,12 @@ class Sightings:
 
     def __init__(self) -> None:
         self._pcs, self._data_pcs = set[int](), set[int]()
+        self._has_fetches = False
 
     def add_events(self, rows: Any) -> None:
-        self._add(rows["pc"], rows["kind"] != FETCH)
+        data = rows["kind"] != FETCH
+        self._has_fetches |= not data.all()
+        self._add(rows["pc"], data)
 
     def add_accesses(self, accesses: Accesses, virtual: Translation | None) -> None:
         """Only a virtual address tells a load from the fetch of an instruction."""
@@ -37,11 +40,11 @@ class Sightings:
 
     def mismatch(self, binary: Binary) -> str | None:
         """Why it cannot be the binary that ran at its base, if it cannot."""
-        return _mismatch(binary, _sorted(self._pcs), _sorted(self._data_pcs))
+        return _mismatch(binary, _sorted(self._pcs), self._operands())
 
     def base_of(self, elf: Elf) -> int | None:
         """Of a position-independent program, if exactly one fits."""
-        pcs, data_pcs, code = _sorted(self._pcs), _sorted(self._data_pcs), elf.code_regions
+        pcs, data_pcs, code = _sorted(self._pcs), self._operands(), elf.code_regions
         fitting = []
         for low, high in PROGRAM_ZONES:
             inside = pcs[(low <= pcs) & (pcs < high)]
@@ -53,6 +56,11 @@ class Sightings:
                 if not _mismatch(Binary(elf, base), inside, data_pcs):
                     fitting.append(base)
         return fitting[0] if len(fitting) == 1 else None
+
+    def _operands(self) -> Words:
+        """An instruction trace with nothing but loads and stores was sampled or generated."""
+        approximate = self._has_fetches and self._pcs == self._data_pcs
+        return _sorted(set() if approximate else self._data_pcs)
 
     def _add(self, pcs: Words, data: Any) -> None:
         self._pcs.update(np.unique(pcs).tolist())

@@ -112,8 +112,6 @@ def _by_spelling(names: Iterable[str]) -> dict[str, list[int]]:
 def _on_lines(unit: Unit, rows: Table, file: str, first: int, last: int) -> Table:
     """The indexes of the rows on those lines of a file whose path ends in `file`."""
     found = np.flatnonzero((first <= rows["line"]) & (rows["line"] <= last))
-    if not len(found):
-        return found  # without reading the unit's table of files
-    ending = str(PurePosixPath("/", file))
-    numbers = [number for number, path in unit.files.items() if f"/{path}".endswith(ending)]
-    return found[np.isin(rows["file"][found], numbers)]
+    ending, files = str(PurePosixPath("/", file)), rows["file"][found]
+    numbers = [n for n in set(files.tolist()) if f"/{unit.path(n)}".endswith(ending)]
+    return found[np.isin(files, numbers)]

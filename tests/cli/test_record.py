@@ -1,0 +1,156 @@
+import platform
+import sys
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+import pytest
+from programs import (
+    PIE,
+    SMALL,
+    compiled,
+    example,
+    load_map,
+    needs_valgrind,
+    recorded,
+    tool,
+    training,
+)
+
+import hintcache
+from hintcache.trace_readers.champsim_writer import ChampSimWriter
+from hintcache.trace_readers.events import EVENT, FETCH, LOAD, STORE, Events
+from hintcache.trace_readers.recording import Window
+
+# With no C library a run takes a dozen instructions, each of them known.
+BARE = """
+__asm__(".globl _start, cell, put, get; .data; cell: .quad 0, 0; .text; _start: mov $3, %ecx;"
+        "put: mov %rcx, cell; get: add %rcx, cell + 8; dec %ecx; jnz put;"
+        "mov $60, %eax; mov $STATUS, %edi; syscall");
+"""
+
+
+def bare(status=0):
+    needs_valgrind()
+    if (sys.platform, platform.machine()) != ("linux", "x86_64"):
+        pytest.skip("the program is for Linux on x86-64")
+    return compiled(BARE.replace("STATUS", str(status)), "bare.c", "-nostdlib", "-static")
+
+
+def listed():
+    return sorted(map(str, Path().iterdir()))
+
+
+def records(path):
+    return np.fromfile(path, "<u8").reshape(-1, 8)
+
+
+def events(*rows):
+    """From (step, kind, address). A PC is its step."""
+    table = np.array([(step, address, step, 1, kind) for step, kind, address in rows], EVENT)
+    return Events(table, rows[-1][0])
+
+
+def test_each_instruction_is_a_record_and_the_window_cuts_them(cli):
+    program = bare()
+    at = {line.split()[2]: int(line.split()[0], 16) for line in tool("nm", program).splitlines()}
+    whole = records(recorded(program))
+    assert len(whole) == 1 + 3 * 4 + 3
+    assert whole[1].tolist() == [at["put"], 0, at["cell"], 0, 0, 0, 0, 0]
+    assert whole[2].tolist() == [at["get"], 0, at["cell"] + 8, 0, at["cell"] + 8, 0, 0, 0]
+    assert np.count_nonzero(whole[:, 1:]) == 9
+
+    assert cli("record", "-o", "part", "--skip", 2, "--limit", 5, "--", program).status == 0
+    np.testing.assert_array_equal(records("part"), whole[2:7])
+    assert "after 16 instructions" in cli("record", "-o", "none", "--skip", 16, program).error
+    assert listed() == ["part", "part.loads.json"]
+
+
+def test_an_instruction_is_not_split_between_batches():
+    batches = [
+        events((1, FETCH, 1), (2, FETCH, 2), (2, LOAD, 20)),
+        events((0, LOAD, 21)),
+        events((0, STORE, 22), (1, FETCH, 3), (2, FETCH, 4), (2, LOAD, 40)),
+    ]
+    kept = [batch for batch in Window(1, 2).cut(iter(batches)) if batch.steps]
+    rows = [batch.rows[["step", "address"]].tolist() for batch in kept]
+    assert rows == [[(1, 2), (1, 20), (1, 21), (1, 22), (2, 3)]]
+
+
+def test_too_many_operands_keep_one_for_each_line():
+    file = BytesIO()
+    writer = ChampSimWriter(file)
+    loads = [(1, LOAD, address) for address in (640, 648, 656, 664, 672, 64)]
+    writer.write(events((1, FETCH, 1), *loads, *((1, STORE, 64 * n) for n in (3, 2, 1))))
+    assert np.frombuffer(file.getvalue(), "<u8").tolist() == [1, 0, 192, 128, 640, 64, 0, 0]
+    assert writer.dropped == 1
+
+
+def test_the_load_map_has_the_program_and_its_libraries():
+    loads = load_map(training())
+    program, *libraries = loads["binaries"]
+    assert (loads["version"], loads["command"]) == (1, [str(example(*PIE)), "1", "8"])
+    assert program["path"] == str(example(*PIE))
+    assert f"Build ID: {program['build_id']}\n" in tool("readelf", "-n", program["path"])
+    assert any(Path(library["path"]).name.startswith("libc") for library in libraries)
+    pcs = records(training())[:, 0]
+    inside = sum((pcs - np.uint64(int(b["base"], 16)) < b["size"]) * 1 for b in loads["binaries"])
+    assert (inside == 1).all()
+
+
+def test_a_stream_holds_what_the_filter_makes_of_the_instructions():
+    stream = recorded(example(*PIE), "1", "8", name="run.hcs.gz", options=SMALL)
+    (ours,), (theirs,) = (
+        hintcache.replay(stream, "lru"),
+        hintcache.replay(training(), "lru", size="64KiB", l1d="8x8", l2="none"),
+    )
+    assert ours.sets == 64
+    # The two runs differ in their environment variables.
+    assert (ours.instructions, ours.misses) == pytest.approx(
+        (theirs.instructions, theirs.misses), rel=0.005
+    )
+
+
+def test_the_limit_ends_a_program_that_would_never_end(cli):
+    needs_valgrind()
+    endless = compiled("void _start(void) { for (;;); }", "loop.c", "-nostdlib", "-static")
+    outcome = cli("record", "-o", "loop", "--limit", "1k", endless)
+    assert (outcome.status, len(records("loop"))) == (0, 1000)
+    assert "warning" not in outcome.err
+
+
+def test_a_failing_program_keeps_its_trace_with_a_warning(cli):
+    outcome = cli("record", "-o", "out", bare(3))
+    assert (outcome.status, len(records("out"))) == (0, 16)
+    assert "ended with status 3" in outcome.err
+
+
+def test_a_wrapper_is_pointed_out_and_the_output_is_the_programs(cli):
+    needs_valgrind()
+    outcome = cli("record", "-o", "out", "sh", "-c", "echo hello; exec /bin/true")
+    assert outcome.out == "hello\n"
+    assert "replaced itself with another program" in outcome.err
+
+
+def test_without_valgrind_it_says_how_to_install_it(cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert "apt install valgrind" in cli("record", "-o", "out", "--", "/bin/true").error
+    assert not listed()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("-o", "out", "./missing"), "./missing: no such program"),
+        (("-o", "out", "./text"), "./text: it is not executable"),
+        (("-o", "text", "cat", "text"), "text: it is an input"),
+        (("-o", "no/out", "true"), "cannot write it"),
+        (("-o", "-", "true"), "must be a file"),
+        (("-o", "out", "--size", "1MiB", "true"), "--size has no effect on a ChampSim trace"),
+    ],
+)
+def test_bad_input(cli, arguments, cause):
+    needs_valgrind()
+    Path("text").write_text("kept")
+    assert cause in cli("record", *arguments).error
+    assert (listed(), Path("text").read_text()) == (["text"], "kept")
