@@ -7,8 +7,6 @@
 
 #include "predictors/history.h"
 
-enum { HC_PREFETCH_REACH = 5 };
-
 typedef struct {
     hc_history history;
     uint32_t *back; // by slot, a ring of `mask + 1` times: 0 at an end, else the steps to go back
@@ -44,8 +42,8 @@ HC_INLINE bool hc_optgen_claim(hc_optgen *self, uint32_t slot, uint64_t now, uin
     return self->idle[slot] && self->idle[slot]--;
 }
 
-HC_INLINE bool hc_optgen_is_wanted(uint8_t kind, uint32_t distance) {
-    return kind == HC_PREFETCH ? distance < HC_PREFETCH_REACH : kind != HC_WRITEBACK;
+HC_INLINE bool hc_optgen_is_wanted(hc_set set, uint8_t kind, uint32_t distance) {
+    return kind == HC_PREFETCH ? distance < set.ways : kind != HC_WRITEBACK;
 }
 
 // Trains the learner on an access if its set is sampled, and says whether it is.
@@ -64,7 +62,7 @@ HC_INLINE bool hc_optgen_observe(hc_optgen *self, hc_set set, const hc_access *a
         train(learner, past.expired_feature, false);
     bool friendly = false;
     if (past.distance) {
-        friendly = hc_optgen_is_wanted(access->kind, past.distance) &&
+        friendly = hc_optgen_is_wanted(set, access->kind, past.distance) &&
                    hc_optgen_claim(self, slot, past.now, past.distance);
         train(learner, past.previous_feature, friendly);
     }

@@ -13,7 +13,6 @@ from hintcache.predictors.sampled_sets import sampled_lines
 
 HISTORY = 8
 """It looks back over this many accesses for each way."""
-PREFETCH_REACH = 5
 TAG_BITS = 10
 
 
@@ -31,7 +30,7 @@ class OptGen:
     """
 
     def __init__(self, ways: int) -> None:
-        self._length, self._now = HISTORY * ways, 0
+        self._ways, self._length, self._now = ways, HISTORY * ways, 0
         self._last = OrderedDict[int, tuple[int, int]]()  # by line: a time and a feature
         self._ends = [0] * capacity(ways)  # of each way's last interval, in order
 
@@ -49,10 +48,9 @@ class OptGen:
             yield previous, self._is_wanted(kind, self._now - start) and self._claim(start)
         self._last[line] = self._now, feature
 
-    @staticmethod
-    def _is_wanted(kind: int, distance: int) -> bool:
-        """Demand-MIN: a hit is worth nothing to a writeback, and little to a prefetch."""
-        return distance < PREFETCH_REACH if kind == Kind.PREFETCH else kind != Kind.WRITEBACK
+    def _is_wanted(self, kind: int, distance: int) -> bool:
+        """Flex-MIN: a hit is worth nothing to a writeback, and only a short wait to a prefetch."""
+        return distance < self._ways if kind == Kind.PREFETCH else kind != Kind.WRITEBACK
 
     def _claim(self, start: int) -> bool:
         free = bisect_right(self._ends, start)

@@ -48,8 +48,8 @@ def test_a_line_that_does_not_return_within_the_history_is_averse():
     [
         (Kind.RFO, 9, True),
         (Kind.WRITEBACK, 0, False),
-        (Kind.PREFETCH, 3, True),
-        (Kind.PREFETCH, 4, False),
+        (Kind.PREFETCH, 2, True),
+        (Kind.PREFETCH, 3, False),
     ],
 )
 def test_what_ends_an_interval_decides_its_worth(kind, gap, friendly):
