@@ -1,20 +1,20 @@
-#include "c_shim/recency.h"
+#include "c_shim/lru_cache.h"
 #include "policies/policy.h"
 
 enum { MISS = 1 << 16 };
 
 typedef struct {
     hc_policy policy;
-    hc_recency order, hinted, shadow_order;
-    hc_tags shadow;
+    hc_recency order;
+    hc_recency hinted; // oldest are the 1-pages, the latest of them first, and then the 0-pages
+    hc_lru_cache shadow;
     int64_t *credit, income;
 } Shielded;
 
 static void start(Shielded *self, hc_arena *arena, const hc_config *config) {
     hc_recency_init(&self->order, arena, config->geometry);
     hc_recency_init(&self->hinted, arena, config->geometry);
-    hc_recency_init(&self->shadow_order, arena, config->geometry);
-    hc_tags_init(&self->shadow, arena, config->geometry);
+    hc_lru_cache_init(&self->shadow, arena, config->geometry);
     self->credit = hc_alloc(arena, config->geometry.sets, sizeof *self->credit);
     self->income = config->numbers[0];
 }
@@ -25,13 +25,9 @@ HC_INLINE void on_hit(Shielded *self, hc_set set, uint32_t way, const hc_access 
         hc_recency_demote(&self->hinted, set, way);
     else
         hc_recency_touch(&self->hinted, set, way);
-    int32_t place = hc_tags_find(&self->shadow, set, access->line);
-    if (place == HC_ABSENT) {
+    int32_t place;
+    if (!hc_lru_cache_request(&self->shadow, set, access->line, &place))
         self->credit[set.index] += self->income;
-        place = hc_recency_oldest(&self->shadow_order, set); // an empty way, while there is one
-        hc_tags_put(&self->shadow, set, place, access->line);
-    }
-    hc_recency_touch(&self->shadow_order, set, place);
 }
 
 HC_INLINE int32_t find_victim(Shielded *self, hc_set set, const hc_access *access) {

@@ -5,8 +5,8 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Access, Kind
 from hintcache.c_shim.twins import Twin
 from hintcache.c_shim.ways import Stack
+from hintcache.policies.follow import Follow
 from hintcache.policies.guarantee import Facts, way_bits
-from hintcache.policies.lru import Lru
 from hintcache.policies.mark0 import TAG_BITS
 
 MISS = 1 << 16
@@ -15,7 +15,7 @@ MAX_EPS = 100
 CREDIT_BITS = 32
 
 
-class Shielded(Lru):
+class Shielded(Follow):
     """Evicts the newest 1-page, but acts as LRU in a set that has fallen behind LRU.
 
     A set earns 1 + `eps` for each miss of an LRU cache that runs in shadow, and pays 1 for each
@@ -25,7 +25,6 @@ class Shielded(Lru):
 
     name = "shielded"
     source = "hintcache"
-    setup = "discard"
 
     def __init__(self, eps: float = 0.02) -> None:
         if not 0 <= eps <= MAX_EPS:
@@ -35,14 +34,11 @@ class Shielded(Lru):
     def start(self, cache: Cache) -> None:
         super().start(cache)
         self.ways = cache.ways
-        self.hinted = defaultdict[int, Stack](Stack)  # 1-pages, newest first, and then 0-pages
         self.shadow = defaultdict[int, Stack](Stack)  # of lines
         self.credit = defaultdict[int, int](int)
 
     def on_hit(self, set: int, way: int, access: Access) -> None:
-        self.order[set].push(way)
-        self.hinted[set].push(way)
-        self.hinted[set].move_to_end(way, last=not access.hint)
+        super().on_hit(set, way, access)
         shadow = self.shadow[set]
         if access.line not in shadow:
             self.credit[set] += self.income
@@ -51,8 +47,9 @@ class Shielded(Lru):
         shadow.push(access.line)
 
     def find_victim(self, set: int, access: Access) -> int:
-        solvent = self.credit[set] >= -self.ways * MISS
-        return (self.hinted if solvent else self.order)[set].oldest()
+        if self.credit[set] >= -self.ways * MISS:
+            return super().find_victim(set, access)
+        return self.order[set].oldest()
 
     def on_fill(self, set: int, way: int, access: Access) -> None:
         if access.kind != Kind.WRITEBACK:
@@ -68,4 +65,6 @@ class Shielded(Lru):
         return Twin(self.name, (self.income,))
 
     def state_bits(self, cache: Cache) -> int:
-        return cache.sets * (cache.ways * (3 * way_bits(cache) + TAG_BITS) + CREDIT_BITS)
+        return super().state_bits(cache) + cache.sets * (
+            cache.ways * (way_bits(cache) + TAG_BITS) + CREDIT_BITS
+        )

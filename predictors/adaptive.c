@@ -1,8 +1,7 @@
-#include "c_shim/recency.h"
-#include "c_shim/tags.h"
+#include "c_shim/lru_cache.h"
 #include "predictors/forecasting.h"
 
-enum { RENT = 160, RENT_BY_HITS = 192, RIVAL_SHARE = 10 };
+enum { RENT = 192, RENT_BY_HITS = 160, RIVAL_SHARE = 10, HITS_WINDOW = 8, LEAD_WINDOW = 13 };
 
 typedef struct {
     hc_forecast forecast;
@@ -11,53 +10,56 @@ typedef struct {
 
 typedef struct {
     hc_predictor predictor;
-    hc_tags shadow;
-    hc_recency order;
+    hc_lru_cache shadow, lru;
     Resident *residents;
     uint64_t *clocks;
-    int32_t hit_rate, rent_scale;
+    int32_t hit_rate, lead, rent_scale;
     hc_reuse_model model;
 } Adaptive;
 
 static void start_deciding(Adaptive *self, hc_arena *arena, hc_geometry geometry) {
-    hc_tags_init(&self->shadow, arena, geometry);
-    hc_recency_init(&self->order, arena, geometry);
+    hc_lru_cache_init(&self->shadow, arena, geometry);
+    hc_lru_cache_init(&self->lru, arena, geometry);
     self->residents = hc_alloc(arena, hc_lines(geometry), sizeof *self->residents);
     self->clocks = hc_alloc(arena, geometry.sets, sizeof *self->clocks);
     self->rent_scale = 512ull * self->model.set_unit / geometry.ways;
 }
 
+HC_INLINE const Resident *next_victim(const Adaptive *self, hc_set set) {
+    return self->residents + hc_slot(set, hc_recency_oldest(&self->shadow.order, set));
+}
+
 HC_INLINE void warm(Adaptive *self, hc_set set) {
-    size_t victim = hc_slot(set, hc_recency_oldest(&self->order, set));
-    __builtin_prefetch(hc_tags_prints(&self->shadow, set));
-    __builtin_prefetch(self->shadow.lines + hc_slot(set, 0));
-    __builtin_prefetch(self->shadow.lines + hc_slot(set, set.ways - 1));
-    __builtin_prefetch(self->residents + victim);
+    hc_lru_cache_prefetch(&self->shadow, set);
+    hc_lru_cache_prefetch(&self->lru, set);
+    __builtin_prefetch(next_victim(self, set));
+    if (set.ways > 1 && set.ways <= HC_PACKED_WAYS) { // after a miss the rival is the next in line
+        uint32_t way = self->shadow.order.packed[set.index] >> 4 * (set.ways - 2) & 15;
+        __builtin_prefetch(self->residents + hc_slot(set, way));
+    }
+}
+
+HC_INLINE int32_t price(const Adaptive *self, hc_set set) {
+    int32_t price = (RENT + (RENT_BY_HITS * self->hit_rate >> 16)) * self->rent_scale >> 8;
+    if (self->shadow.tags.used[set.index] == set.ways) {
+        const Resident *rival = next_victim(self, set);
+        int32_t age = hc_ticks(&self->model, self->clocks[set.index] - rival->time);
+        price += RIVAL_SHARE * hc_worth(rival->forecast, age) >> 4;
+    }
+    return price * hc_clamp(256 + (self->lead >> 15), 32, 256) >> 8;
 }
 
 HC_INLINE bool decide(Adaptive *self, hc_set set, const hc_access *access, hc_forecast forecast) {
-    uint64_t now = ++self->clocks[set.index];
-    int32_t way = hc_tags_find(&self->shadow, set, access->line);
-    bool useful = (way != HC_ABSENT) & (access->kind != HC_WRITEBACK);
-    self->hit_rate += ((useful << 16) - self->hit_rate) >> 8;
-    if (way == HC_ABSENT) {
-        way = hc_tags_vacancy(&self->shadow, set);
-        if (way == HC_ABSENT)
-            way = hc_recency_oldest(&self->order, set);
-        hc_tags_put(&self->shadow, set, way, access->line);
-    }
-    self->residents[hc_slot(set, way)] = (Resident){forecast, now};
-    hc_recency_touch(&self->order, set, way);
-
-    int32_t price = (RENT + (RENT_BY_HITS * self->hit_rate >> 16)) * self->rent_scale >> 8;
-    if (self->shadow.used[set.index] == set.ways) {
-        Resident *rival = self->residents + hc_slot(set, hc_recency_oldest(&self->order, set));
-        int32_t age = hc_ticks(&self->model, now - rival->time);
-        price += RIVAL_SHARE * hc_worth(rival->forecast, age) >> 4;
-    }
-    bool hint = hc_worth(forecast, 0) <= price;
+    int32_t way, lru_way;
+    int32_t hit = hc_lru_cache_request(&self->shadow, set, access->line, &way);
+    int32_t lru_hit = hc_lru_cache_request(&self->lru, set, access->line, &lru_way);
+    self->residents[hc_slot(set, way)] = (Resident){forecast, ++self->clocks[set.index]};
+    int32_t gains = hc_gains(&self->model, access->kind);
+    self->hit_rate += (((hit & gains) << 16) - self->hit_rate) >> HITS_WINDOW;
+    self->lead += ((hit - lru_hit) * (1 << 28) - self->lead) >> LEAD_WINDOW & -gains;
+    bool hint = hc_worth(forecast, 0) <= price(self, set);
     if (hint)
-        hc_recency_demote(&self->order, set, way);
+        hc_recency_demote(&self->shadow.order, set, way);
     return hint;
 }
 

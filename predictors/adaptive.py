@@ -1,23 +1,28 @@
 from collections import OrderedDict, defaultdict
+from typing import NamedTuple
 
 from hintcache.c_shim.cache import Cache
-from hintcache.c_shim.records import Kind
-from hintcache.predictors.forecast import TICKS, Forecast, worth
-from hintcache.predictors.predictor import BuiltinPredictor
-from hintcache.predictors.reuse_model import ReuseModel
+from hintcache.predictors.forecast import SPANS, Forecast, worth
+from hintcache.predictors.forecasting import TAG_BITS, Forecasting
 
-RENT, RENT_BY_HITS = 160, 192
+RENT, RENT_BY_HITS = 192, 160
 """What a way must earn in k/2 accesses, in 4096ths of a hit: if none hit, and more if all do."""
 RIVAL_SHARE = 10
 """In sixteenths."""
-RESIDENT_BITS = 31 + 8 * 14 + 16
-"""A tag, a forecast and a time."""
-
-Residents = OrderedDict[int, tuple[Forecast, int]]
-"""Each line's forecast and the time of it. The next victim comes first."""
+HITS_WINDOW, LEAD_WINDOW = 8, 13
+"""The logarithms of the accesses over which the running means fade."""
 
 
-class Adaptive(BuiltinPredictor):
+class Resident(NamedTuple):
+    forecast: Forecast
+    time: int
+
+
+Shadow = OrderedDict[int, Resident]
+"""The lines of a set, the next victim first."""
+
+
+class Adaptive(Forecasting):
     """Forecasts each line's reuse, and says keep if it is worth more than what it would push out.
 
     It knows that rival from a shadow cache that follows its own hints. So it grows choosy just
@@ -25,35 +30,46 @@ class Adaptive(BuiltinPredictor):
     """
 
     name = "adaptive"
-    source = "hintcache"
     setup = "discard"
 
     def start(self, cache: Cache) -> None:
-        self.cache, self.model = cache, ReuseModel(cache)
-        self.shadow = defaultdict[int, Residents](OrderedDict)
+        super().start(cache)
+        self.shadow = defaultdict[int, Shadow](OrderedDict)
+        self.lru = defaultdict[int, Shadow](OrderedDict)
         self.clocks = defaultdict[int, int](int)
-        self.hit_rate = 0  # of late, in 65536ths
+        self.hit_rate = 0  # of the shadow, where 2^16 is all
+        self.lead = 0  # of its hit rate over LRU's, where 2^28 is all
 
-    def predict(self, pc: int, address: int, kind: int, cpu: int) -> bool:
-        line = address >> self.cache.line_shift
-        forecast, set = self.model.forecast(pc, line, kind, cpu), line % self.cache.sets
-        shadow, ways = self.shadow[set], self.cache.ways
-        now = self.clocks[set] = self.clocks[set] + 1
-        hit = shadow.pop(line, None) is not None
-        self.hit_rate += ((hit and kind != Kind.WRITEBACK) << 16) - self.hit_rate >> 8
-        if len(shadow) == ways:
-            shadow.popitem(last=False)
-        shadow[line] = forecast, now
-
-        rent = RENT + (RENT_BY_HITS * self.hit_rate >> 16)
-        price = rent * (512 * self.model.set_unit // ways) >> 8
-        if len(shadow) == ways:
-            rival, then = next(iter(shadow.values()))
-            price += RIVAL_SHARE * worth(rival, (now - then) * TICKS // self.model.set_unit) >> 4
-        hint = worth(forecast, 0) <= price
-        shadow.move_to_end(line, last=not hint)
+    def decide(self, set: int, line: int, kind: int, forecast: Forecast) -> bool:
+        self.clocks[set] += 1
+        resident, gains = Resident(forecast, self.clocks[set]), self.model.gains(kind)
+        hit = self.request(self.shadow[set], line, resident)
+        lru_hit = self.request(self.lru[set], line, resident)
+        self.hit_rate += (((hit and gains) << 16) - self.hit_rate) >> HITS_WINDOW
+        if gains:
+            self.lead += (((hit - lru_hit) << 28) - self.lead) >> LEAD_WINDOW
+        hint = worth(forecast, 0) <= self.price(set)
+        self.shadow[set].move_to_end(line, last=not hint)
         return hint
 
+    def request(self, shadow: Shadow, line: int, resident: Resident) -> bool:
+        hit = shadow.pop(line, None) is not None
+        if len(shadow) == self.cache.ways:
+            shadow.popitem(last=False)
+        shadow[line] = resident
+        return hit
+
+    def price(self, set: int) -> int:
+        """What a line must be worth to be kept."""
+        rent = RENT + (RENT_BY_HITS * self.hit_rate >> 16)
+        price = rent * (512 * self.model.set_unit // self.cache.ways) >> 8
+        if len(self.shadow[set]) == self.cache.ways:
+            rival = next(iter(self.shadow[set].values()))
+            age = self.ticks(self.clocks[set] - rival.time)
+            price += RIVAL_SHARE * worth(rival.forecast, age) >> 4
+        # Behind LRU the forecasts are out of date. To keep more is to act more like LRU.
+        return price * min(max(256 + (self.lead >> 15), 32), 256) >> 8
+
     def state_bits(self, cache: Cache) -> int:
-        resident = RESIDENT_BITS + (cache.ways - 1).bit_length()
-        return ReuseModel(cache).state_bits() + cache.sets * (cache.ways * resident + 16)
+        line = 2 * (TAG_BITS + (cache.ways - 1).bit_length()) + 14 * len(SPANS) + 16
+        return super().state_bits(cache) + cache.sets * (cache.ways * line + 16)

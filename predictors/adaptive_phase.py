@@ -2,11 +2,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from hintcache.c_shim.cache import Cache
-from hintcache.predictors.forecast import HALVING, TICKS, Forecast, remaining
-from hintcache.predictors.predictor import BuiltinPredictor
-from hintcache.predictors.reuse_model import ReuseModel
-
-TAG_BITS = 31
+from hintcache.predictors.forecast import HALVING, Forecast, remaining
+from hintcache.predictors.forecasting import TAG_BITS, Forecasting
 
 
 @dataclass
@@ -18,23 +15,21 @@ class Phase:
     last_length: int = 0
 
 
-class AdaptivePhase(BuiltinPredictor):
+class AdaptivePhase(Forecasting):
     """Says 1 if the next k-phase is less likely than not to use the line, by adaptive's forecast.
 
     Only a line's last request in a phase counts, so it supposes that this one is.
     """
 
     name = "adaptive_phase"
-    source = "hintcache"
     setup = "phase"
 
     def start(self, cache: Cache) -> None:
-        self.cache, self.model = cache, ReuseModel(cache)
+        super().start(cache)
         self.phases = defaultdict[int, Phase](Phase)
 
-    def predict(self, pc: int, address: int, kind: int, cpu: int) -> bool:
-        line, ways = address >> self.cache.line_shift, self.cache.ways
-        forecast, set = self.model.forecast(pc, line, kind, cpu), line % self.cache.sets
+    def decide(self, set: int, line: int, kind: int, forecast: Forecast) -> bool:
+        ways = self.cache.ways
         phase = self.phases[set]
         if line not in phase.lines and len(phase.lines) == ways:
             phase = self.phases[set] = Phase(last_length=phase.length)
@@ -48,8 +43,7 @@ class AdaptivePhase(BuiltinPredictor):
         return within < HALVING
 
     def hazard_after(self, forecast: Forecast, accesses: int) -> int:
-        age = accesses * TICKS // self.model.set_unit
-        return sum(hazard for _, hazard in remaining(forecast, age))
+        return sum(hazard for _, hazard in remaining(forecast, self.ticks(accesses)))
 
     def state_bits(self, cache: Cache) -> int:
-        return ReuseModel(cache).state_bits() + cache.sets * (cache.ways * TAG_BITS + 3 * 16)
+        return super().state_bits(cache) + cache.sets * (cache.ways * TAG_BITS + 3 * 16)

@@ -6,6 +6,7 @@ unused halves during it. All is in whole numbers, so that C gets the same.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Final
 
 ENDS: Final = (1, 2, 4, 6, 10, 16, 32, 64)
@@ -18,6 +19,7 @@ CERTAIN = 32768
 Forecast = Sequence[int]
 
 
+@cache
 def halved(halvings: int) -> int:
     """`CERTAIN` / 2^(halvings / `HALVING`), straight between the powers of two."""
     whole, part = divmod(min(halvings, 16 * HALVING), HALVING)

@@ -53,7 +53,7 @@ enum { HC_BLOCK = 32 };
     }                                                                                              \
     static void start(Type *self, hc_arena *arena, const hc_config *config) {                      \
         self->predictor.predict_batch = predict_blocks;                                            \
-        hc_reuse_model_init(&self->model, arena, config->geometry);                                \
+        hc_reuse_model_init(&self->model, arena, config);                                          \
         start_deciding(self, arena, config->geometry);                                             \
     }
 

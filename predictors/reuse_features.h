@@ -113,7 +113,7 @@ HC_INLINE void hc_see(hc_features *self, hc_set set, const hc_access *access, hc
         (uint64_t)gap << 17 | source,
         stride << 17 | source,
         run << 17 | source,
-        (uint64_t)past.path << 17 | source,
+        (uint64_t)(past.path ? past.path : (uint32_t)access->line) << 17 | source,
         (uint64_t)(self->tempo >> 13 << 3 | gap >> 1) << 17 | source,
         past.gaps << 3 | kind,
         access->line >> 10 << 1 | (kind == HC_WRITEBACK),

@@ -72,7 +72,8 @@ class Features:
             self.tempo += ((gap or LONGEST_GAP + 1) << 12) - self.tempo >> 8
         source = past.signature << 3 | kind
         stride, run = self.follow(source, line)
-        by_source = (0, gap, stride, run, past.path, self.tempo >> 13 << 3 | gap >> 1)
+        path = past.path or low(line, 32)  # with no PCs, learn of each line on its own
+        by_source = (0, gap, stride, run, path, self.tempo >> 13 << 3 | gap >> 1)
         values = [
             *(value << 17 | source for value in by_source),
             past.gaps << 3 | kind,

@@ -8,7 +8,9 @@
 
 enum { HC_FIRST_SAMPLED = 64, HC_LATER_SAMPLED = 128, HC_LATEST_BITS = 11 };
 enum { HC_PRIOR = 4 * HC_HALVING, HC_MAX_WEIGHT = 16000, HC_MATURE = 16384 };
-enum { HC_SLOWEST = 6, HC_FASTEST = 280, HC_MATURING = 6 };
+enum { HC_LASTING_RATE = 12, HC_MATURING = 6, HC_TOLERATED = HC_CERTAIN / 32 };
+
+static const hc_lanes HC_YOUNG_RATES = {340, 340, 340, 340, 340, 340, 340, 96};
 
 typedef struct {
     hc_rows rows;
@@ -25,18 +27,17 @@ typedef struct {
 } hc_sampler;
 
 typedef struct {
-    hc_short_lanes weights, maturity;
-} hc_row;
-
-typedef struct {
-    hc_row *rows;
+    hc_lanes *rows; // a weight in the high half of each lane, and its maturity in the low
     hc_sampler *samplers;
     uint8_t *sampler_of; // by group: its sampler's index plus one, or 0
     uint32_t set_unit, spread, groups_seen, sampled;
+    bool writebacks;
     hc_features features;
 } hc_reuse_model;
 
-static void hc_reuse_model_init(hc_reuse_model *self, hc_arena *arena, hc_geometry geometry) {
+static void hc_reuse_model_init(hc_reuse_model *self, hc_arena *arena, const hc_config *config) {
+    hc_geometry geometry = config->geometry;
+    self->writebacks = config->numbers[0];
     hc_features_init(&self->features, arena, geometry);
     uint32_t groups = geometry.sets * self->features.parts;
     self->set_unit = self->features.parts << self->features.unit_shift;
@@ -45,6 +46,10 @@ static void hc_reuse_model_init(hc_reuse_model *self, hc_arena *arena, hc_geomet
     self->sampler_of = hc_alloc(arena, groups, sizeof *self->sampler_of);
     self->samplers = hc_alloc(arena, hc_clamp(groups, 1, HC_FIRST_SAMPLED + HC_LATER_SAMPLED),
                               sizeof *self->samplers);
+}
+
+HC_INLINE bool hc_gains(const hc_reuse_model *self, uint8_t kind) {
+    return self->writebacks | (kind != HC_WRITEBACK);
 }
 
 // The ticks in some accesses to a set, up to the horizon.
@@ -60,23 +65,30 @@ HC_INLINE hc_latest *hc_latest_of(hc_sampler *sampler, uint64_t key) {
     return sampler->latest + (key >> (64 - HC_LATEST_BITS));
 }
 
+// Here the lanes are the features.
 HC_INLINE void hc_train(hc_reuse_model *self, const hc_sample *sample, int span) {
-    int32_t sum = 0;
+    int32_t *column = (int32_t *)self->rows + span, *cells[HC_FEATURES], sum = 0;
+    hc_lanes old = {0};
 #pragma GCC unroll 8
-    for (int table = 0; table < HC_FEATURES; table++)
-        sum += self->rows[sample->rows.at[table]].weights[span];
+    for (int table = 0; table < HC_FEATURES; table++) {
+        cells[table] = column + sample->rows.at[table] * HC_LANES;
+        old[table] = *cells[table];
+        sum += *cells[table] >> 16;
+    }
     int32_t rarity = hc_clamp(HC_PRIOR - (sum >> 2), 0, 16 * HC_HALVING);
     int32_t hazard = HC_HALVED(rarity) >> 2;
     int32_t error = HC_HALVED(hazard) - (sample->reused ? 0 : HC_CERTAIN);
+    if (error > -HC_TOLERATED && error < HC_TOLERATED)
+        return;
+    hc_lanes maturity = old & 0xFFFF, youth = HC_MATURE - maturity;
+    hc_lanes rate = HC_LASTING_RATE + (youth * HC_YOUNG_RATES >> 14);
+    hc_lanes weights = (old >> 16) + ((error * rate + 8192) >> 14);
+    weights = HC_MIN(weights, HC_EACH(HC_MAX_WEIGHT));
+    weights = HC_MAX(weights, HC_EACH(-HC_MAX_WEIGHT));
+    hc_lanes new = weights * 65536 + maturity + (youth >> HC_MATURING);
 #pragma GCC unroll 8
-    for (int table = 0; table < HC_FEATURES; table++) {
-        hc_row *row = self->rows + sample->rows.at[table];
-        uint32_t youth = HC_MATURE - row->maturity[span];
-        row->maturity[span] += youth >> HC_MATURING;
-        int32_t rate = HC_SLOWEST + youth * (HC_FASTEST - HC_SLOWEST) / HC_MATURE;
-        int32_t weight = row->weights[span] + ((error * rate + 8192) >> 14);
-        row->weights[span] = hc_clamp(weight, -HC_MAX_WEIGHT, HC_MAX_WEIGHT);
-    }
+    for (int table = 0; table < HC_FEATURES; table++)
+        *cells[table] = new[table];
 }
 
 static void hc_learn(hc_reuse_model *self, hc_sampler *sampler, const hc_sighting *seen,
@@ -85,7 +97,7 @@ static void hc_learn(hc_reuse_model *self, hc_sampler *sampler, const hc_sightin
     hc_latest *latest = hc_latest_of(sampler, seen->key), old = *latest;
     *latest = (hc_latest){seen->key >> 32 | 1, seen->time};
     uint16_t age = seen->time - old.time;
-    if (old.tag == latest->tag && age && age <= HC_HORIZON << shift && kind != HC_WRITEBACK)
+    if (old.tag == latest->tag && age && age <= HC_HORIZON << shift && hc_gains(self, kind))
         hc_sample_at(self, sampler, old.time)->reused = age;
     uint32_t waiting = 0; // a bit for each span that has something to learn
     for (int span = 0; span < HC_LANES; span++) {
@@ -128,7 +140,7 @@ HC_INLINE hc_forecast hc_forecast_for(hc_reuse_model *self, const hc_sighting *s
     hc_lanes sum = {0};
 #pragma GCC unroll 8
     for (int table = 0; table < HC_FEATURES; table++)
-        sum += HC_WIDEN(self->rows[seen->rows.at[table]].weights);
+        sum += self->rows[seen->rows.at[table]] >> 16;
     hc_lanes rarity = HC_MAX(HC_PRIOR - (sum >> 2), HC_EACH(0));
     rarity = HC_MIN(rarity, HC_EACH(16 * HC_HALVING));
     return HC_NARROW(HC_HALVED(rarity) >> 2);

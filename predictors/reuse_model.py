@@ -13,8 +13,13 @@ FIRST_SAMPLED, LATER_SAMPLED = 64, 128
 LATEST_BITS = 11
 PRIOR = 4 * HALVING
 MAX_WEIGHT, MATURE = 16000, 16384
-SLOWEST, FASTEST, MATURING = 6, 280, 6
-"""A weight's learning rate falls from the fastest to the slowest, over 2^`MATURING` updates."""
+LASTING_RATE, MATURING = 12, 6
+YOUNG_RATES = (340,) * (FEATURES - 1) + (96,)
+"""What a new weight adds to the learning rate; it fades over 2^`MATURING` updates.
+
+The weights of a region of memory are slower, since its next use is often unlike its first.
+"""
+TOLERATED = CERTAIN // 32
 
 
 @dataclass
@@ -32,21 +37,20 @@ class Sampler:
         self.samples: dict[int, Sample] = {}
         self.latest: dict[int, tuple[int, int]] = {}
 
-    def note_reuse(self, key: int, time: int, kind: int) -> None:
+    def note_reuse(self, key: int, time: int, gains: bool) -> None:
         index, tag = key >> 64 - LATEST_BITS, low(key >> 32, 16) | 1
         old_tag, old_time = self.latest.get(index, (0, 0))
         self.latest[index] = tag, time
         age = low(time - old_time, 16)
-        # A writeback brings the whole line, so nothing is gained by having kept it.
-        if old_tag == tag and 0 < age <= self.length and kind != Kind.WRITEBACK:
+        if old_tag == tag and 0 < age <= self.length and gains:
             self.samples[old_time % self.length].reused = age
 
 
 class ReuseModel:
     """The logarithm of a span's hazard is the sum of one weight for each feature."""
 
-    def __init__(self, cache: Cache) -> None:
-        self.features = Features(cache)
+    def __init__(self, cache: Cache, writebacks: bool) -> None:
+        self.features, self.writebacks = Features(cache), writebacks
         self.unit, self.groups = self.features.unit, cache.sets * self.features.parts
         self.set_unit = self.unit * self.features.parts
         """The accesses to a set in a unit of time."""
@@ -63,11 +67,15 @@ class ReuseModel:
             sampled = rank < FIRST_SAMPLED or rank % self.spread == 0
             self.samplers[group] = Sampler(ENDS[-1] * self.unit) if sampled else None
         if sampler := self.samplers[group]:
-            sampler.note_reuse(scattered(line), time, kind)
+            sampler.note_reuse(scattered(line), time, self.gains(kind))
             self.learn(sampler, time)
             sampler.samples[time % sampler.length] = Sample(rows)
         spans = zip(*(self.weights[row] for row in rows), strict=True)
         return [hazard(sum(weights)) for weights in spans]
+
+    def gains(self, kind: int) -> bool:
+        """Whether a hit is worth having. A writeback that misses fetches nothing."""
+        return self.writebacks or kind != Kind.WRITEBACK
 
     def learn(self, sampler: Sampler, time: int) -> None:
         """Each span learns from the access for which it ends now, reused or not.
@@ -84,10 +92,12 @@ class ReuseModel:
     def train(self, sample: Sample, span: int) -> None:
         unused = halved(hazard(sum(self.weights[row][span] for row in sample.rows)))
         error = unused - (0 if sample.reused else CERTAIN)
-        for row in sample.rows:
+        if abs(error) < TOLERATED:
+            return
+        for row, young_rate in zip(sample.rows, YOUNG_RATES, strict=True):
             youth = MATURE - self.maturity[row][span]
             self.maturity[row][span] += youth >> MATURING
-            rate = SLOWEST + youth * (FASTEST - SLOWEST) // MATURE
+            rate = LASTING_RATE + youth * young_rate // MATURE
             weight = self.weights[row][span] + (error * rate + 8192 >> 14)
             self.weights[row][span] = min(max(weight, -MAX_WEIGHT), MAX_WEIGHT)
 
@@ -100,5 +110,5 @@ class ReuseModel:
 
 
 def hazard(weight: int) -> int:
-    """Half a halving at first, and at most eight."""
+    """Half a halving for a weight of 0, and at most eight."""
     return halved(max(PRIOR - (weight >> 2), 0)) >> 2

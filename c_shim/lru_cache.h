@@ -1,0 +1,39 @@
+// An LRU cache that a twin runs in shadow.
+#ifndef HC_LRU_CACHE_H
+#define HC_LRU_CACHE_H
+
+#include "c_shim/recency.h"
+#include "c_shim/tags.h"
+
+typedef struct {
+    hc_tags tags;
+    hc_recency order;
+} hc_lru_cache;
+
+HC_INLINE void hc_lru_cache_init(hc_lru_cache *cache, hc_arena *arena, hc_geometry geometry) {
+    hc_tags_init(&cache->tags, arena, geometry);
+    hc_recency_init(&cache->order, arena, geometry);
+}
+
+// Whether the line was present. It is now the newest, in `*way`.
+HC_INLINE bool hc_lru_cache_request(hc_lru_cache *cache, hc_set set, uint64_t line, int32_t *way) {
+    *way = hc_tags_find(&cache->tags, set, line);
+    bool hit = *way != HC_ABSENT;
+    if (!hit) {
+        *way = hc_tags_vacancy(&cache->tags, set);
+        if (*way == HC_ABSENT)
+            *way = hc_recency_oldest(&cache->order, set);
+        hc_tags_put(&cache->tags, set, *way, line);
+    }
+    hc_recency_touch(&cache->order, set, *way);
+    return hit;
+}
+
+// Asks the memory for what a request to a small set will read.
+HC_INLINE void hc_lru_cache_prefetch(const hc_lru_cache *cache, hc_set set) {
+    __builtin_prefetch(hc_tags_prints(&cache->tags, set));
+    __builtin_prefetch(cache->tags.lines + hc_slot(set, 0));
+    __builtin_prefetch(cache->tags.lines + hc_slot(set, set.ways - 1));
+}
+
+#endif
