@@ -6,6 +6,7 @@ import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -13,6 +14,8 @@ from pathlib import Path
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.spec import Call, parse
 from hintcache.c_shim.user_code import is_reference
+from hintcache.predictors.rules import Rules
+from hintcache.trace_readers.load_map import find_load_map, read_load_map
 
 Files = dict[str, str]
 """Digests by absolute path."""
@@ -136,3 +139,14 @@ def _find(name: str, folder: str) -> Iterator[Path]:
         if not spec or spec.submodule_search_locations is None:
             return
         folder = str(Path(folder, part))
+
+
+def program_files(rules: Rules, trace: str) -> set[Path]:
+    """The load map and the binaries in which static rules may look up their addresses."""
+    places = [Path(rules.file.path).parent / text for text in rules.file.elf]
+    places += [Path(text) for text in (rules.elf, find_load_map(trace)) if text]
+    places += [place.parent / place.name.rpartition("@")[0] for place in places]
+    with suppress(HintcacheError):  # the task that needs the map reports its damage
+        for load in loads.binaries if (loads := read_load_map(trace)) else ():
+            places += Path(load.path), Path(trace).parent / Path(load.path).name
+    return {place.absolute() for place in places if os.path.isfile(place)}  # noqa: PTH113

@@ -5,8 +5,9 @@ import hashlib
 import importlib
 import inspect
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,8 @@ from hintcache.evaluation.ranges import expand, values
 from hintcache.evaluation.shape import Shape
 from hintcache.policies.registry import make_policy
 from hintcache.predictors.registry import make_hints
-from hintcache.trace_readers import load_map
+from hintcache.predictors.rules import Rules
+from hintcache.trace_readers.load_map import SUFFIX as LOAD_MAP
 from hintcache.trace_readers.trace import ReadOptions
 
 SWEPT: dict[str, Callable[[str], int] | None] = {
@@ -87,25 +89,19 @@ def _labelled(parts: list[Part], recipes: Sequence[Recipe[Any]]) -> dict[str, Pa
     return found
 
 
-def _trace_files(name: str) -> Iterator[str]:
+def _trace_files(name: str) -> list[str]:
     """A folder stands for the files in it, and a pattern for those that it matches."""
-    if os.path.isdir(name):  # noqa: PTH112
-        inside = glob.glob(os.path.join(glob.escape(name), "*"))  # noqa: PTH118, PTH207
-        files = sorted(path for path in _no_load_maps(inside) if not Path(path).is_dir())
-        if not files:
-            raise HintcacheError(f"{name}: this folder has no files in it")
-        yield from files
-    elif name == "-":
+    if name == "-":
         raise HintcacheError("a sweep cannot read standard input; store it with hintcache convert")
-    elif os.path.lexists(name):
-        yield name
-    else:
-        matches = glob.glob(os.path.expanduser(name), recursive=True)  # noqa: PTH111, PTH207
-        yield from sorted(_no_load_maps(matches)) or [name]
-
-
-def _no_load_maps(paths: list[str]) -> list[str]:
-    return [path for path in paths if not path.endswith(load_map.SUFFIX)]
+    folder = os.path.isdir(name)  # noqa: PTH112
+    if os.path.lexists(name) and not folder:
+        return [name]
+    pattern = f"{glob.escape(name.rstrip('/'))}/*" if folder else os.path.expanduser(name)  # noqa: PTH111
+    found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
+    files = [path for path in found if not (Path(path).is_dir() or path.endswith(LOAD_MAP))]
+    if folder and not files:
+        raise HintcacheError(f"{name}: this folder has no files in it")
+    return files or [name]
 
 
 def _traces(given: Any) -> dict[str, str]:
@@ -119,7 +115,9 @@ def _traces(given: Any) -> dict[str, str]:
         raise HintcacheError("there is no trace to run")
     if not any(map(os.path.lexists, names)):
         raise HintcacheError(f"{next(iter(names.values()))}: no such file")
-    return {name: path for path, name in names.items()}
+    # The shell's traces/* brings in the load map that stands beside a recorded trace.
+    maps = {path + LOAD_MAP for path in names}
+    return {name: path for path, name in names.items() if path not in maps}
 
 
 def _settings(options: Mapping[str, Any]) -> dict[ReadOptions, list[Shape]]:
@@ -150,10 +148,20 @@ class Grid:
         self.plan = Plan(*([part.given for part in group] for group in parts), **plan)  # type: ignore[arg-type]
         self.policies = _labelled(parts[0], self.plan.policies)
         self.hints = _labelled(parts[1], self.plan.hints)
+        self._programs: dict[tuple[Recipe[Any], str], digests.Files] = {}
+        self._digest = cache(digests.file_digest)
 
     def source(self, label: str) -> Part:
         """A hint source of the user's, or the default for some trace."""
         return self.hints.get(label) or Part(label, label)
+
+    def program(self, hints: Recipe[Any], trace: str) -> digests.Files:
+        """The files that a hint source reads for one trace, besides its own."""
+        if (hints, trace) not in self._programs:
+            rules = hints.sample
+            paths = digests.program_files(rules, trace) if isinstance(rules, Rules) else set()
+            self._programs[hints, trace] = {str(path): self._digest(path) for path in paths}
+        return self._programs[hints, trace]
 
     @property
     def parts(self) -> list[Part]:

@@ -153,9 +153,10 @@ def _inputs(summary: Summary) -> Iterator[str]:
             ("hintcache", "version", "build"),
             ("policy", "policy", "policy_digest"),
             ("hints", "hints", "hints_digest"),
+            ("program", "trace", "program_digest"),
             ("trace", "trace", "trace_digest"),
         )
         for row in summary.rows
-        if row[digest]
+        if row.get(digest)
     )
     yield html.table(Table(["input", "name", "digest"], [list(map(Cell, row)) for row in found]))

@@ -99,11 +99,11 @@ class Sweep:
         try:
             caches = [shape.cache_for(trace) for shape in self.grid.settings[origin.options]]
             jobs, size = self.grid.plan.jobs(trace), Path(origin.name).stat().st_size
+            check_jobs(jobs, trace)
+            todo = {c: left for c in caches if (left := self.ledger.missing(origin, c, jobs))}
         except (HintcacheError, OSError) as error:
             self._fail(origin.name, Failure(str(error)))
             return None
-        check_jobs(jobs, trace)
-        todo = {c: left for c in caches if (left := self.ledger.missing(origin, c, jobs))}
         return TraceWork(crew, origin, todo, size) if todo else None
 
     def _replay(self, dispatcher: Dispatcher, waiting: list[TraceWork]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from hintcache import __version__
 from hintcache.c_shim.cache import Cache
-from hintcache.evaluation.digests import own_digest
+from hintcache.evaluation.digests import files_digest, own_digest
 from hintcache.evaluation.grid import Grid
 from hintcache.evaluation.plan import Job
 from hintcache.evaluation.result import FIELDS, Result
@@ -121,5 +121,6 @@ class Ledger:
             "trace_digest": origin.digest,
             "policy_digest": self._grid.policies[job.policy.label].digest,
             "hints_digest": self._grid.source(used.label).digest if used else None,
+            "program_digest": files_digest(self._grid.program(used, origin.name)) if used else None,
             **self._made_by,
         }

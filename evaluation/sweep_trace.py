@@ -3,7 +3,7 @@
 import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -125,7 +125,9 @@ class TraceWork:
         self._replay(cache, labels, groups.pop(None, []), None)
         for source, jobs in groups.items():
             assert source
-            call = sweep_tasks.predict, self._decoded, cache, self._crew.grid.source(source.label)
+            part = self._crew.grid.source(source.label)
+            files = part.files | self._crew.grid.program(source, self._origin.name)
+            call = sweep_tasks.predict, self._decoded, cache, replace(part, files=files)
             then, cost = partial(self._replay, cache, labels, jobs), self._cost(source)
             self._add(PREPARE, call, then, cost, self._memory(cache, cost > 1), source.label)
 

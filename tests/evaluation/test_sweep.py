@@ -1,3 +1,4 @@
+import json
 import os
 import sys
 from collections import Counter
@@ -168,6 +169,16 @@ def test_a_policy_inside_a_call_is_digested():
     sweep("a.csv", policies)
     rewrite("mine.py", FIRST_WAY.replace("way=0", "way=1"))
     assert sweep("a.csv", policies)[1].replays == 1
+
+
+def test_the_rules_and_the_load_map_of_a_trace_are_inputs():
+    Path("r.toml").write_text("version = 1\ndefault = 0\n")
+    sweep(["a.csv", "b.csv"], "mark0", hints="r.toml")
+    loads = {"version": 1, "command": [], "binaries": [], "scattered_line_size": None}
+    Path("a.csv.loads.json").write_text(json.dumps(loads))
+    assert sweep(["a.csv", "b.csv"], "mark0", hints="r.toml")[1].replays == 1
+    rewrite("r.toml", "version = 1\ndefault = 1\n")
+    assert sweep(["a.csv", "b.csv"], "mark0", hints="r.toml")[1].replays == 2
 
 
 def test_an_edit_during_the_sweep_stores_no_row():
