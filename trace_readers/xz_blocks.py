@@ -7,6 +7,7 @@ from importlib import import_module
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
+from hintcache.c_shim.native import lib
 from hintcache.trace_readers.byte_stream import BLOCK, ByteStream
 from hintcache.trace_readers.compression import XZ, next_block
 from hintcache.trace_readers.read_ahead import ReadAhead
@@ -14,6 +15,9 @@ from hintcache.trace_readers.read_ahead import ReadAhead
 Item = TypeVar("Item")
 EDGE = 12
 """Bytes in the header of a stream, and in its footer."""
+CRC64 = b"\0\4"
+UNCHECKED = b"\xfd7zXZ\0\0\0" + zlib.crc32(b"\0\0").to_bytes(4, "little")
+"""The header of a stream whose blocks have no checksum, for when we compute that ourselves."""
 MEMORY = 140 << 20
 """For all threads together: each keeps a dictionary, and what it has made ahead of its turn."""
 MIN_ROOM, MAX_ROOM, MAX_THREADS, MAX_INDEX = 4 << 20, 24 << 20, 4, 1 << 20
@@ -71,6 +75,8 @@ def _dictionary_size(file: int, block: Block) -> int:
 class XzBlocks:
     def __init__(self, stream: ByteStream, file: int, blocks: list[Block]) -> None:
         self._stream, self._file, self._blocks, self._done = stream, file, blocks, 0
+        self._header = os.pread(file, EDGE, 0)
+        self._own_check: bool = self._header[6:8] == CRC64 and lib.hc_crc64_is_fast()
         dictionary = _dictionary_size(file, blocks[0])
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.threads = min(cores or 1, MAX_THREADS, len(blocks), MEMORY // (dictionary + MIN_ROOM))
@@ -116,27 +122,32 @@ class XzBlocks:
         """One thread's share, with None after each block."""
         # The blocks pass as a stream of their own, so that one dictionary serves them all.
         decompressor = XZ.decompressor(import_module(XZ.module))
-        next_block(self._stream, XZ, decompressor, os.pread(self._file, EDGE, 0))
+        next_block(self._stream, XZ, decompressor, UNCHECKED if self._own_check else self._header)
         for block in blocks:
             content = self._stream.layer(XZ.name, self._decompress(decompressor, block))
             yield from work(content, block.offset)
             yield None
 
     def _decompress(self, decompressor: Any, block: Block) -> Iterator[bytes]:
-        count, end = 0, block.place + block.stored
-        for place in range(block.place, end, BLOCK):
+        count = crc = 0
+        end = block.place + block.stored - 8 * self._own_check
+        for content in self._decode(decompressor, block.place, end):
+            count, self._done = count + len(content), self._done + len(content)
+            if self._own_check:
+                crc = lib.hc_crc64(crc, content, len(content))
+            yield content
+        wrong_crc = self._own_check and crc.to_bytes(8, "little") != os.pread(self._file, 8, end)
+        if wrong_crc or count != block.size:
+            raise self._stream.error(f"the xz data is corrupt (the block at byte {block.place})")
+
+    def _decode(self, decompressor: Any, start: int, end: int) -> Iterator[bytes]:
+        for place in range(start, end, BLOCK):
             data = os.pread(self._file, min(BLOCK, end - place), place)
             while data or not (decompressor.needs_input or decompressor.eof):
-                content, data = next_block(self._stream, XZ, decompressor, data), b""
-                count += len(content)
-                self._done += len(content)
-                yield content
+                yield next_block(self._stream, XZ, decompressor, data)
+                data = b""
         # Some versions of Python ask for input while they still hold output.
-        while content := next_block(self._stream, XZ, decompressor, b""):
-            count += len(content)
-            yield content
-        if count != block.size:
-            raise self._stream.error(f"the xz data is corrupt (the block at byte {block.place})")
+        yield from iter(lambda: next_block(self._stream, XZ, decompressor, b""), b"")
 
 
 def find_blocks(stream: ByteStream) -> XzBlocks | None:

@@ -22,6 +22,7 @@ from trace_files import (
 )
 
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.native import lib
 from hintcache.trace_readers import unwrapping
 from hintcache.trace_readers.output import whole_file
 
@@ -92,8 +93,8 @@ def xz_in_blocks(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2}, raising=False)
     monkeypatch.setattr(unwrapping, "ON_ONE_THREAD", 1000)
 
-    def write(data, block_size):
-        command = ["xz", "-0", f"--block-size={block_size}"]
+    def write(data, block_size, check="crc64"):
+        command = ["xz", "-0", f"--block-size={block_size}", f"--check={check}"]
         packed = subprocess.run(command, input=data, capture_output=True, check=True).stdout
         (tmp_path / "blocks.xz").write_bytes(packed)
         return tmp_path / "blocks.xz"
@@ -116,6 +117,26 @@ def test_blocks_read_side_by_side_equal_those_read_in_order(xz_in_blocks, block_
     path.write_bytes(packed)
     assert "corrupt" in refusal(path)
     assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize("check", ["crc32", "crc64", "sha256"])
+def test_the_checksum_of_each_block_is_verified(xz_in_blocks, check):
+    path = xz_in_blocks(DATA, 300_000, check)
+    assert read(path).rows == ROWS
+    packed = bytearray(path.read_bytes())
+    index_size = 4 * (int.from_bytes(packed[-8:-4], "little") + 1)
+    packed[-12 - index_size - 1] ^= 1
+    path.write_bytes(packed)
+    assert "corrupt" in refusal(path)
+
+
+def test_our_crc64_is_that_of_xz():
+    for size in (1, 127, 128, 129, 256, 1000, 70_001):
+        packed = lzma.compress(DATA[:size], check=lzma.CHECK_CRC64, preset=0)
+        end = -12 - 4 * (int.from_bytes(packed[-8:-4], "little") + 1)
+        first, rest = DATA[: size // 3], DATA[size // 3 : size]
+        crc = lib.hc_crc64(lib.hc_crc64(0, first, len(first)), rest, len(rest))
+        assert crc.to_bytes(8, "little") == packed[end - 8 : end]
 
 
 def test_reading_ahead_keeps_the_order_and_the_error(tmp_path, monkeypatch):
