@@ -7,6 +7,8 @@ starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from hintcache.c_shim.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from hintcache.c_shim.cache import Cache as Cache
     from hintcache.c_shim.errors import HintcacheError as HintcacheError
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from hintcache.policies.policy import BYPASS as BYPASS
     from hintcache.policies.policy import Policy as Policy
     from hintcache.predictors.predictor import Predictor as Predictor
-
-__version__ = "0.1.0"
 
 _HOMES = {
     "BYPASS": "policies.policy",

@@ -90,7 +90,7 @@ def legend(figure: Figure, entries: dict[str, Any]) -> None:
     for columns in range(len(entries), 0, -1):
         rows = math.ceil(len(entries) / columns)
         widest = sorted(widths, reverse=True)[:columns]
-        if sum(widest) <= LEGEND_CHARACTERS:
+        if sum(widest) <= LEGEND_CHARACTERS * figure.get_figwidth() / WIDTH:
             break
     figure.set_figheight(figure.get_figheight() + 0.15 * rows + 0.1)
     handles, blanks = list(entries.values()), [" "] * len(entries)

@@ -240,6 +240,7 @@ def error_kinds(summary: Summary) -> Picture | None:
     if not setups:
         return None
     figure, panels = drawing.panels(len(setups), 2, 2.8)
+    figure.set_figwidth(drawing.WIDTH * len(setups) / 2)
     entries: dict[str, Any] = {}
     kinds = _over_opt("eta0"), _over_opt("eta1")
     for axes, setup in zip(panels, setups, strict=True):
@@ -264,8 +265,8 @@ def error_kinds(summary: Summary) -> Picture | None:
                 means = (judged.series([each], of) for of in kinds)
                 (entries[label],) = axes.plot(*means, clip_on=False, **style)
         axes.set(title=f"{setup} hints", xlabel="η0 ÷ OPT (wrong hints of 0, keep)")
-        axes.set_xlim(left=0)
-        axes.set_ylim(bottom=0)
+        axes.set_xlim(0, 1.1 * axes.dataLim.x1 if axes.dataLim.x1 > 0 else 1)
+        axes.set_ylim(0, 1.1 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
         axes.grid(axis="x")
     panels[0].set_ylabel("η1 ÷ OPT (wrong hints of 1, may go)")
     drawing.legend(figure, entries)

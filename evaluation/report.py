@@ -59,9 +59,8 @@ def write_report(
             progress("drawing", index / len(DRAWINGS))
             if picture := drawn.draw(summary):
                 figures[name] = {format: picture.saved(format) for format in FORMATS}
-                sections[drawn.section].append(
-                    html.figure(name, figures[name]["svg"], picture.caption)
-                )
+                svg, inches = figures[name]["svg"], picture.figure.get_figwidth()
+                sections[drawn.section].append(html.figure(name, svg, inches, picture.caption))
     for drawn in DRAWINGS.values():
         sections[drawn.section] = sections[drawn.section] or [html.paragraph(drawn.otherwise)]
     sections["Ranking"] += _other_rankings(summary)

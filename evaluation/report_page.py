@@ -8,6 +8,7 @@ from importlib.resources import files
 
 from hintcache.evaluation.report_tables import Cell, Table
 
+PIXELS_AN_INCH = 132
 LONG_NAME = 72
 """A name with more characters than a digest is wrapped."""
 TEXT_COLUMNS = ("trace", "cache", "policy", "hints", "input", "name", "digest")
@@ -21,12 +22,12 @@ def paragraph(content: str, kind: str = "") -> str:
     return f'<p class="{kind}">{text(content)}</p>' if content else ""
 
 
-def figure(name: str, svg: bytes, caption: str) -> str:
+def figure(name: str, svg: bytes, inches: float, caption: str) -> str:
     """As an image, a drawing can neither run a script nor clash with another's ids."""
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     where = f'<span class="files">figures/{name}.pdf, .svg</span>'
     return (
-        f'<figure><div class="wide"><img alt="{text(caption)}" src="{source}"></div>'
+        f'<figure><img width="{inches * PIXELS_AN_INCH:.0f}" alt="{text(caption)}" src="{source}">'
         f"<figcaption>{text(caption)} {where}</figcaption></figure>"
     )
 

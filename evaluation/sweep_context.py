@@ -11,9 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hintcache import __version__
 from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
 from hintcache.c_shim.twins import Engine
+from hintcache.c_shim.version import __version__
 from hintcache.evaluation.digests import local_folders, own_digest
 from hintcache.evaluation.local_modules import forget_modules
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from operator import itemgetter
 from typing import Any
 
-from hintcache import __version__
 from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.version import __version__
 from hintcache.evaluation.digests import files_digest, own_digest
 from hintcache.evaluation.grid import Grid
 from hintcache.evaluation.plan import Job
