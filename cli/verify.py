@@ -11,12 +11,13 @@ from hintcache.cli.console import print_table, working
 from hintcache.cli.options import json_option, seed_option
 
 if TYPE_CHECKING:
-    from hintcache.evaluation.counterexample import Counterexample, Search, Trial
+    from hintcache.evaluation.counterexample import Counterexample, Search
     from hintcache.evaluation.theorems import Check
+    from hintcache.evaluation.trials import Trial
 
 FAILED = 1
 MOST_WAYS = 64
-SHOWN_REQUESTS = 200
+SHOWN_REQUESTS, ROW = 120, 30
 
 
 def print_json(**fields: Any) -> None:
@@ -77,14 +78,17 @@ def print_counterexample(found: "Counterexample", search: "Search") -> None:
     print(
         f"The smallest input found has {fields['requests']:,} requests, for k = {fields['ways']}:\n"
     )
-    width = len(str(max(fields["pages"])))
-    for name in ("pages", "hints", "truth"):
-        cells = [f"{value:{width}}" for value in fields[name][:SHOWN_REQUESTS]]
-        print(f"  {name}", *cells, *["..."] * (fields["requests"] > SHOWN_REQUESTS))
+    width, shown = len(str(max(fields["pages"]))), min(fields["requests"], SHOWN_REQUESTS)
+    for first in range(0, shown, ROW):
+        for name in ("pages", "hints", "truth"):
+            print(f"  {name}", *(f"{value:{width}}" for value in fields[name][first : first + ROW]))
+        print()
+    if shown < fields["requests"]:
+        print("  and so on; --output and --json give all of it\n")
     alpha, beta, gamma = search.claim.at(fields["ways"])
     extra = search.additive or 0
     print(
-        f"\n  cost {cost_of(small)} > {small.limit + extra:,.6g} = {alpha:g}·OPT + {beta:g}·η0 +"
+        f"  cost {cost_of(small)} > {small.limit + extra:,.6g} = {alpha:g}·OPT + {beta:g}·η0 +"
         f" {gamma:g}·η1{f' + {extra:g}' * bool(extra)},"
         f" with OPT = {fields['opt_misses']:,}, η0 = {fields['eta0']:,}, η1 = {fields['eta1']:,}"
     )

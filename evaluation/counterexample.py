@@ -6,41 +6,23 @@ the constant is given, a claim counts as broken only by a family on which the ex
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle
-from typing import NamedTuple
-
-import numpy as np
+from itertools import count, cycle
 
 from hintcache.c_shim.rng import Rng
 from hintcache.evaluation.claim import Claim
-from hintcache.evaluation.hard_inputs import Family, known_families, random_family, with_errors
-from hintcache.evaluation.instances import Instance, instance
+from hintcache.evaluation.hard_inputs import Family, known_families, random_family
 from hintcache.evaluation.player import Player
 from hintcache.evaluation.progress import Progress, quiet
+from hintcache.evaluation.trials import FEW_RUNS, ROUNDING, Judge, Trial
 
 USUAL_WAYS = (2, 3, 4, 8, 16)
 USUAL_TRIES = 2000
-GROWTH, LONGEST = 8, 500_000
+GROWTH, LONGEST = 8, 1_100_000
 """From one length of a family to the next, and where that ends."""
-WITNESSES, PATIENCE = 3, 40
+WITNESSES, PATIENCE = 3, 50
 """It stops at this many broken families, or this many tries after the first."""
-SHRINKING_WORK = 3_000_000
-FEW_RUNS, MANY_RUNS = 8, 512
-ROUNDING = 1e-6
-
-
-class Trial(NamedTuple):
-    instance: Instance
-    cost: float
-    margin: float
-    limit: float
-
-    @property
-    def excess(self) -> float:
-        return self.cost - self.limit
-
-    def exceeds(self, allowed: float) -> bool:
-        return self.excess - self.margin > allowed + ROUNDING
+READABLE = 24
+"""A counterexample with more requests is worth a further search in smaller caches."""
 
 
 @dataclass(frozen=True)
@@ -50,127 +32,87 @@ class Counterexample:
     long: Trial
     """The member of the family that showed the claim to be false."""
 
+    def __len__(self) -> int:
+        return len(self.smallest.instance)
+
 
 class Search:
     def __init__(self, player: Player, claim: Claim, additive: float | None = None) -> None:
         self.player, self.claim, self.additive = player, claim, additive
         self.tries = 0
         self.largest_excess = 0.0
-        """That was certain, on any input."""
+        """Beyond the margin, on any input."""
+        self._judge, self._rng = Judge(player, claim, additive or 0), Rng(player.seed)
 
     def run(
         self, ways: Sequence[int], tries: int = USUAL_TRIES, progress: Progress = quiet
     ) -> Counterexample | None:
         for k in ways:
-            self.claim.at(k)
-        found, rng = list[tuple[Family, Trial]](), Rng(self.player.seed)
-        for family in self._families(ways, rng):
+            self.claim.at(k)  # refuses a bad formula before any work
+        found: list[Counterexample] = []
+        while ways and self.tries < tries and all(len(each) > READABLE for each in found):
+            for family, long in self._witnesses(ways, tries, progress):
+                progress("shrinking", None)
+                found.append(Counterexample(self._judge.shrunk(long), family.name, long))
+                ways = [k for k in ways if k < family.ways]
+        return min(found, key=len, default=None)
+
+    def _witnesses(
+        self, ways: Sequence[int], tries: int, progress: Progress
+    ) -> Iterator[tuple[Family, Trial]]:
+        found, stop = 0, tries
+        for family, known in self._families(ways):
             progress("searching", self.tries / tries)
             self.tries += 1
-            if witness := self._witness(family, rng):
-                found.append((family, witness))
-                tries = min(tries, self.tries + PATIENCE)
-            if self.tries >= tries or len(found) == WITNESSES:
-                break
-        progress("shrinking", None)
-        shrunk = [Counterexample(self._shrink(long), family.name, long) for family, long in found]
-        return min(shrunk, key=lambda each: len(each.smallest.instance), default=None)
+            if witness := self._short_witness(family) or self._long_witness(family, known):
+                yield family, witness
+                found, stop = found + 1, min(stop, self.tries + PATIENCE)
+            if self.tries >= stop or found == WITNESSES:
+                return
 
-    def _families(self, ways: Sequence[int], rng: Rng) -> Iterator[Family]:
+    def _families(self, ways: Sequence[int]) -> Iterator[tuple[Family, bool]]:
         for k in ways:
             known = list(known_families(self.player, k))
-            for family in known:  # finds out whether the policy is randomised
-                self.player.cost(family.build(20 * k + 100), 1 if self.player.randomised else 3)
-            yield from known
+            for family in known:
+                if not self.player.randomised:  # finds out whether it is
+                    self.player.cost(family.build(20 * k + 100), 3)
+            yield from ((family, True) for family in known)
         for k in cycle(ways):
-            yield random_family(self.player, k, rng)
+            yield random_family(self.player, k, self._rng), False
 
-    def _try(self, instance: Instance, runs: int) -> Trial:
-        cost, margin = self.player.cost(instance, runs if self.player.randomised else 1)
-        return Trial(instance, cost, margin, self.claim.limit(instance, self.player.setup))
+    def _short_witness(self, family: Family) -> Trial | None:
+        """A constant that is given may be too small for a short input alone."""
+        if self.additive is None:
+            return None
+        k = family.ways
+        trial = self._judge.breaking(family.build(k + 1 + self._rng.below(6 * k)))
+        return trial and self._judge.confirmed(trial)
 
-    def _witness(self, family: Family, rng: Rng) -> Trial | None:
-        k, length, last = family.ways, 30 * family.ways + 60, None
-        if self.additive is not None:
-            short = self._breaking(family.build(k + 1 + rng.below(6 * k)))
-            if short and (short := self._confirmed(short)):
-                return short
-        # The first k misses earn the policy this much, which hides a slow growth.
+    def _long_witness(self, family: Family, known: bool) -> Trial | None:
+        """Lengthens the input for as long as the excess keeps up with it."""
+        k, judge, last = family.ways, self._judge, 0.0
+        # The first k misses earn the policy this much, which would hide a slow growth.
         head_start = max(self.claim.at(k)[0] - 1, 0) * k
-        for stage in range(1, 9):
-            trial = self._try(family.build(length), FEW_RUNS // 2 if stage == 1 else FEW_RUNS)
-            gain = trial.excess + head_start
-            if gain - trial.margin / (2 if stage == 1 else 1) <= ROUNDING:
-                break
-            if stage > 1 or not trial.margin:
-                self.largest_excess = max(self.largest_excess, trial.excess - trial.margin)
-            if (
-                self.additive is not None
-                and trial.exceeds(self.additive)
-                and self._confirmed(trial)
-            ):
-                return trial
-            # The first length is too short for a fair comparison of rates.
-            if last is not None and gain < last * (GROWTH / 2 if stage > 2 else 1.5):
-                break
-            if stage > 2 and trial.exceeds(self.additive or 0):
-                return trial
-            length, last = length * GROWTH, gain
+        if not known:
+            glance = judge.trial(family.build(30 * k + 60), FEW_RUNS // 2)
+            if glance.excess + head_start - glance.margin / 2 <= ROUNDING:
+                return None
+        for length in ((30 * k + 60) * GROWTH**stage for stage in count(1)):
             if length > LONGEST:
                 break
-        return None
-
-    def _breaking(self, instance: Instance) -> Trial | None:
-        """Takes more runs only while they could settle it."""
-        allowed, runs = self.additive or 0, FEW_RUNS
-        while True:
-            trial = self._try(instance, runs)
-            if trial.exceeds(allowed) and (runs > FEW_RUNS or not trial.margin):
-                return trial
-            if trial.excess <= allowed + ROUNDING or runs >= MANY_RUNS // 4:
-                return None
-            runs *= 4
-
-    def _confirmed(self, trial: Trial) -> Trial | None:
-        """New seeds, since the search has picked whatever looked bad. A policy that has seemed
-        deterministic gets them too."""
-        runs = min(max(200_000 // len(trial.instance), 4 * FEW_RUNS), MANY_RUNS)
-        cost, margin = self.player.cost(trial.instance, runs if trial.margin else 4 * FEW_RUNS)
-        again = trial._replace(cost=cost, margin=margin)
-        return again if again.exceeds(self.additive or 0) else None
-
-    def _shrink(self, witness: Trial) -> Trial:
-        steps, stop = [witness], self.player.work + SHRINKING_WORK
-        while self.player.work < stop:
-            for smaller in self._smaller(steps[-1].instance):
-                if self.player.work >= stop:
-                    break
-                if trial := self._breaking(smaller):
-                    steps.append(trial)
-                    break
-            else:
+            trial = judge.trial(family.build(length), FEW_RUNS)
+            gain = trial.excess + head_start
+            # So few runs give a rough margin, and this is the largest of many.
+            self.largest_excess = max(self.largest_excess, trial.excess - 3 * trial.margin)
+            if gain - trial.margin <= ROUNDING:
                 break
-        return next(filter(None, map(self._confirmed, reversed(steps[1:]))), witness)
-
-    def _smaller(self, whole: Instance) -> Iterator[Instance]:
-        """Its beginnings, then without a stretch, and last with its pages numbered in order."""
-        k, length, setup = whole.ways, len(whole), self.player.setup
-        end = 1
-        while end < length:
-            yield instance(k, whole.pages[:end], whole.hints[:end])
-            end += 1 + end // 4
-        wrong, size = with_errors(whole, setup).hints, length // 2
-        while size:
-            for first in range(0, length, size if length > 32 else 1):
-                gone = slice(first, first + size)
-                pages = np.delete(whole.pages, gone)
-                same_hints = instance(k, pages, np.delete(whole.hints, gone))
-                same_errors = with_errors(instance(k, pages, np.delete(wrong, gone)), setup)
-                yield same_hints
-                if not np.array_equal(same_errors.hints, same_hints.hints):
-                    yield same_errors
-            size //= 2
-        numbers: dict[int, int] = {}
-        renamed = [numbers.setdefault(page, len(numbers)) for page in whole.pages.tolist()]
-        if renamed != whole.pages.tolist():
-            yield instance(k, renamed, whole.hints)
+            grows = gain >= last * GROWTH / 2
+            if judge.is_broken(trial):
+                if grows and last:
+                    return trial
+                if self.additive is not None and (confirmed := judge.confirmed(trial)):
+                    return confirmed
+            if not grows:
+                break
+            last = gain
+        return None

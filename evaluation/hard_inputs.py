@@ -30,6 +30,13 @@ class Family(NamedTuple):
     build: Callable[[int], Instance]
 
 
+def relay(k: int, length: int) -> Pages:
+    """Each k-phase asks for the new page of the phase before last, a new one, and k - 2 lasting
+    ones. OPT misses once a phase, and a marking algorithm sees two new pages."""
+    phases, places = np.divmod(np.arange(length), k)
+    return np.where(places < 2, k + phases + 2 * places, places)
+
+
 def known_families(player: Player, k: int) -> Iterator[Family]:
     """The paper's adversaries, and the classical patterns with each kind of error."""
     seed = player.seed
@@ -42,6 +49,7 @@ def known_families(player: Player, k: int) -> Iterator[Family]:
         "loop of k+1": lambda length: np.arange(length) % (k + 1),
         "uniform over k+1": lambda length: random_numbers(k + 1, length, seed),
         "back and forth": lambda length: abs(np.arange(length) % (2 * k) - k),
+        "relay": partial(relay, k),
         "loop of 2k": lambda length: np.arange(length) % (2 * k),
         "uniform over 2k": lambda length: random_numbers(2 * k, length, seed),
     }

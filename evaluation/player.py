@@ -19,7 +19,7 @@ from hintcache.policies.registry import PolicyLike
 
 STANDARD_ERRORS = 4
 """In a margin. From 32 samples on, the interval is wider than one of 99.9%."""
-START_WORK, NATIVE_SPEEDUP = 250, 20
+START_WORK, NATIVE_SPEEDUP = 250, 10
 """Work is counted in requests served by a Python policy, so that no result depends on a clock."""
 
 
@@ -28,6 +28,7 @@ class Player:
         self._recipe = policy_recipe(policy)
         self.label, self.seed = self._recipe.label, seed
         self.setup: Setup = self._recipe.sample.setup or "discard"
+        self.hinted = self._recipe.sample.setup is not None
         self.offline = bool(offline_parts(self._recipe.sample))
         self.randomised = False
         """Whether two of its runs on one instance have been seen to differ."""
@@ -62,11 +63,10 @@ class Player:
 
     def _play(self, instance: Instance, seed: int | None) -> tuple[NDArray[np.bool_], Replay]:
         seed = next(self._seeds) if seed is None else seed
-        policy = self._recipe.fresh()
-        replay = Run(policy, instance.cache, seed, future=instance.future).replay
+        replay = Run(self._recipe.fresh(), instance.cache, seed, future=instance.future).replay
         missed = np.empty(len(instance), np.bool_)
         for span in spans(0, len(instance)):
-            hints = instance.hints[span] if policy.setup else None
+            hints = instance.hints[span] if self.hinted else None
             missed[span] = replay.outcomes(instance.accesses[span], hints) != HIT
         speed = NATIVE_SPEEDUP if isinstance(replay, NativeReplay) else 1
         self.work += START_WORK + len(instance) // speed

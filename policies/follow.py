@@ -8,7 +8,7 @@ from hintcache.policies.policy import BuiltinPolicy
 
 
 class Follow(BuiltinPolicy):
-    """Evicts the most recent 1-page, else the least recent line. It has no guarantee."""
+    """Evicts the most recent 1-page, else the least recent line. It has no proven bound."""
 
     name = "follow"
     source = "after Jain and Lin, ISCA 2016"

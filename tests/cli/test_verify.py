@@ -1,0 +1,99 @@
+"""The table of theorems, and the search for a counterexample."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from hintcache.evaluation import theorems
+from hintcache.evaluation.claim import Claim
+
+
+def verify(cli, policy, claim, *options):
+    outcome = cli("verify", "-p", policy, "--claim", claim, *options, "--json")
+    report = json.loads(outcome.out)
+    assert outcome.status == (0 if report["holds"] else 1)
+    return report["counterexample"]
+
+
+def test_all_seven_theorems_hold(cli):
+    rows = cli("verify", "--ways", 3, "--json").rows
+    assert {row["theorem"] for row in rows} == {1, 2, 3, 4, 5, 6, 7}
+    assert all(row["holds"] and row["margin"] < 0.1 * row["limit"] for row in rows)
+    # The paper's algorithms meet its lower bounds, so these are measured as equalities.
+    assert all(abs(r["measured"] - r["limit"]) <= r["margin"] for r in rows if r["theorem"] >= 5)
+
+
+def test_a_theorem_that_is_not_met_fails_the_command(cli, monkeypatch):
+    upper = theorems.UPPER_BOUNDS[0]._replace(policies=("lru",))
+    lower = replace(theorems.ADVERSARIES[2], policies=("opt",))
+    for bounds, adversaries in (((upper,), ()), ((), (lower,))):
+        monkeypatch.setattr(theorems, "UPPER_BOUNDS", bounds)
+        monkeypatch.setattr(theorems, "ADVERSARIES", adversaries)
+        outcome = cli("verify", "--ways", 2)
+        assert outcome.status == 1
+        assert "FAILS" in outcome.out
+
+
+def test_a_users_false_claim_gets_the_smallest_counterexample(cli):
+    policy = "user_policies:StrictLru"
+    found = verify(cli, policy, "1,k-1,1", "-o", "small.hcs")
+    assert (found["ways"], found["pages"], found["hints"]) == (2, [0, 1, 2, 0], [0, 1, 0, 0])
+    [row] = cli("run", "small.hcs", "-p", policy, "--json").rows
+    assert (row["misses"], row["opt_misses"]) == (found["cost"], found["limit"]) == (4, 3)
+    assert "pages 0 1 2 0" in cli("verify", "-p", policy, "--claim", "1,0,0").out
+
+
+@pytest.mark.parametrize(
+    ("policy", "claim"),
+    [
+        ("flush0", "1,k-1.1,1"),
+        ("flush0", "1,k-1,0.9"),
+        ("marker", "H_k,0,0"),
+        ("mark_predict", "1,H_k,1"),
+    ],
+)
+def test_a_claim_a_little_too_strong_is_broken(cli, policy, claim):
+    found = verify(cli, policy, claim, "--ways", 2, "--tries", 30)
+    assert found["cost"] - found["margin"] > found["limit"]
+    assert found["requests"] <= 12
+    assert found["long"]["cost"] > found["long"]["limit"] + 100
+
+
+@pytest.mark.parametrize(
+    ("policy", "claim"),
+    [("flush0", "1,k-1,1"), ("mark0", "1,2H_k,1"), ("online_min", "H_k,0,0"), ("opt", "1,0,0")],
+)
+def test_a_true_claim_stands(cli, policy, claim):
+    assert verify(cli, policy, claim, "--ways", 3, "--tries", 100, "--additive", 0) is None
+
+
+def test_a_constant_excess_breaks_only_a_claim_that_names_its_constant(cli):
+    options = ["user_policies:SlowStarter", "k,0,0", "--ways", 2, "--tries", 10]
+    assert verify(cli, *options) is None
+    assert verify(cli, *options, "--additive", 18)
+    assert verify(cli, *options, "--additive", 19) is None
+
+
+def test_formulas():
+    assert Claim("(1, 2H_k - 1, (k-1)/2)").at(2) == (1, 2, 0.5)
+    assert Claim("1e1, 2k, 3(k+1)").at(4) == (10, 8, 15)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["-p", "lru"], "give one -p POLICY and --claim"),
+        (["--claim", "1,1,1"], "give one -p POLICY and --claim"),
+        (["--tries", 5], "give one -p POLICY and --claim"),
+        (["--ways", 1], "2 or more"),
+        (["-p", "lru", "--claim", "1,2"], "write ALPHA,BETA,GAMMA"),
+        (["-p", "lru", "--claim", "1,exit(),1"], "exit() is not made of numbers"),
+        (["-p", "lru", "--claim", "1,k-3,1"], "0 or more"),
+        (["-p", "lru", "--claim", "1,1/(k-4),1", "--ways", 4], "no value at k = 4"),
+        (["-p", "lru", "--claim", "1,1,1", "--additive", "nan"], "additive must be"),
+        (["-p", "missing.py:P", "--claim", "1,1,1"], "cannot read it"),
+    ],
+)
+def test_bad_input(cli, arguments, cause):
+    assert cause in cli("verify", *arguments).error
