@@ -54,6 +54,8 @@ def print_explanation(found: Explanation, sort: str, top: int) -> None:
     print_table(headers, table, left=1 + len(beside))
     print("\navoidable: misses where OPT hits.", end="")
     print(f" Hints are held against the {found.setup} truth." if job.hints else "")
+    if unlisted := ", ".join(binary.elf.name for binary in found.program.unlisted):
+        print(f"The trace has no build id for {unlisted}; its PCs fit, as a similar build's might.")
     if not (found.program.binaries or found.program.unused):
         print("For functions and lines, name the program with --elf, or use `hintcache record`.")
 

@@ -1,5 +1,6 @@
 """`hintcache record`."""
 
+import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -34,8 +35,8 @@ def command(out: str, skip: int, format: Any, program: tuple[str, ...], **option
     """Trace a Linux program under Valgrind.
 
     OUT is a ChampSim trace, or a stream of the LLC's accesses, which is far smaller and to which
-    the cache options apply. A further .xz, .gz, .bz2 or .zst compresses it. OUT.loads.json tells
-    `hintcache explain` where the program and its libraries were loaded.
+    the cache options apply. A further .xz, .gz, .bz2 or .zst compresses it; ChampSim reads
+    the first three. OUT.loads.json tells `hintcache explain` where each binary was loaded.
 
     \b
     Examples:
@@ -56,9 +57,14 @@ def command(out: str, skip: int, format: Any, program: tuple[str, ...], **option
                 " instruction; give it to `run` or `explain`, or record with --format stream"
             )
     reading, shape = split_options(options)  # type: ignore[arg-type]
-    with working(Path(program[0]).name) as progress:
-        done = record(program, out, format, skip, reading, shape.within(Cache()), progress)
+    # A job's time limit then ends the program and removes the drafts, as Ctrl-C does.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with working(Path(program[0]).name) as progress:
+            done = record(program, out, format, skip, reading, shape.within(Cache()), progress)
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     accesses = "" if done.accesses is None else f", {done.accesses:,} LLC accesses"
     summary = f"{done.instructions:,} instructions{accesses}"
     # Standard output is the program's.
-    print(f"{out}: {summary}; {out}{SUFFIX}: {done.binaries} binaries", file=sys.stderr)
+    print(f"{out}: {summary}; its load map is {out}{SUFFIX}", file=sys.stderr)

@@ -14,6 +14,8 @@ from hintcache.trace_readers.load_map import Load, LoadMap
 from hintcache.trace_readers.sightings import Sightings
 from hintcache.trace_readers.source_index import SourceIndex
 
+UNPLACED = "cannot be matched to"
+
 
 class Given(NamedTuple):
     """What `BINARY[@BASE]` says."""
@@ -76,21 +78,23 @@ class Program:
     def indexes(self) -> list[SourceIndex]:
         return [SourceIndex(binary) for binary in self.binaries]
 
-    def _refuse(self, path: str, reason: str) -> None:
+    def _refuse(self, path: str, reason: str, verdict: str = "does not match") -> None:
         unused = Unused(os.path.abspath(path), reason)  # noqa: PTH100
         if unused not in self.unused:
             self.unused.append(unused)
-            warn(f"{path} does not match {self.trace} and is not used: {reason}")
+            warn(f"{path} {verdict} {self.trace} and is not used: {reason}")
 
     def _add_listed(self, load: Load, elf: Elf | None) -> None:
         others = (other for other in self._loads if other != load)
         if rival := next((o for o in others if o.overlaps(load.base, load.base + load.size)), None):
-            return self._refuse(load.path, f"{rival.path} had the same addresses at another time")
+            return self._refuse(
+                load.path, f"{rival.path} had the same addresses at another time", UNPLACED
+            )
         # A trace and its program are often moved together.
         places = (load.path, str(Path(self.trace).parent / Path(load.path).name))
         elf = elf or next(map(open_binary, filter(os.path.isfile, places)), None)
         if elf is None:
-            return self._refuse(load.path, "the file is gone; name a copy with --elf")
+            return self._refuse(load.path, "the file is gone; name a copy with --elf", UNPLACED)
         if not _same_build(elf, load):
             return self._refuse(elf.path, _difference(elf, load))
         self.binaries.append(Binary(elf, load.base))
@@ -111,7 +115,9 @@ class Program:
             base = self._sightings.base_of(elf)
         if base is None:
             advice = f"give its load address, as in {elf.name}@0x555555554000"
-            return self._refuse(elf.path, f"it is position-independent; if it ran, {advice}")
+            return self._refuse(
+                elf.path, f"it is position-independent; if it ran, {advice}", UNPLACED
+            )
         binary = Binary(elf, base)
         if reason := self._objection(binary):
             return self._refuse(elf.path, reason)

@@ -29,7 +29,6 @@ class Recorded(NamedTuple):
     instructions: int
     accesses: int | None
     """Of the LLC, in a stream."""
-    binaries: int
 
 
 class Window:
@@ -113,7 +112,7 @@ def record(
             )
         loads = LoadMap(tuple(command), tuple(valgrind.loads))
         (loads.behind(options) if caches else loads).write(map_file)
-    return Recorded(window.kept, accesses, len(valgrind.loads))
+    return Recorded(window.kept, accesses)
 
 
 def _watched(

@@ -35,8 +35,10 @@ PIPE_SIZE, PAUSE = 1 << 20, 0.004
 MESSAGE = re.compile(rb"\n(?![I ] ?[LSM ] ?[0-9a-f]{8,},)([^\n]*)")
 READING = re.compile(r"--\d+-- Reading syms from (.+)")
 PLACED = re.compile(r"--\d+-- +svma (0x[0-9a-f]+), avma (0x[0-9a-f]+)")
-NOTE = re.compile(r"==\d+== ?(.*)")
-COMPLAINT = re.compile(r"(?i)unhandled instruction|valgrind:|unrecognised instruction")
+FAILURE = re.compile(r"(?i)(valgrind|^lackey): ")
+UNKNOWN_INSTRUCTION = (
+    "it has an instruction that Valgrind lacks, such as AVX-512; build it for an older processor"
+)
 
 
 class Valgrind:
@@ -46,7 +48,8 @@ class Valgrind:
         self.program = command[0]
         self.loads: list[Load] = []
         self._reading: str | None = None
-        self._complaint: str | None = None
+        self._failure: str | None = None
+        self._undecoded = False
         self._last_line = b""
         self._ended = False
         valgrind = _checked(self.program)
@@ -73,8 +76,11 @@ class Valgrind:
             return
         status = self._process.wait()
         how = f"with status {status}" if status >= 0 else f"by {_signal_name(-status)}"
-        if not instructions or (status and self._complaint):
-            cause = self._complaint or f"it ended {how}"
+        cause = self._failure if status else None
+        if self._undecoded and (cause or status == -signal.SIGILL):
+            cause = UNKNOWN_INSTRUCTION
+        if cause or not instructions:
+            cause = cause or f"it ended {how}"
             raise HintcacheError(f"{self.program}: Valgrind cannot run it: {cause}")
         if status != -signal.SIGKILL and not self._last_line.startswith(b"=="):
             warn(
@@ -117,8 +123,10 @@ class Valgrind:
             self._reading = reading[1]
         elif (placed := PLACED.match(line)) and self._reading:
             self._add(self._reading, int(placed[2], 16) - int(placed[1], 16))
-        elif not self._complaint and COMPLAINT.search(line):
-            self._complaint = note[1] if (note := NOTE.match(line)) else line
+        elif "unhandled instruction" in line:
+            self._undecoded = True
+        elif not self._failure and (failure := FAILURE.search(line)):
+            self._failure = line[failure.end() :]
         return b""
 
     def _add(self, path: str, bias: int) -> None:

@@ -94,6 +94,16 @@ def recorded_events(path):
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
+def test_static_rules_work_by_code_and_are_refused_by_data(simulate):
+    rules = Path(__file__).parents[1] / "predictors" / "pc_rules.toml"
+    assert simulate(hints=rules, record="run.hcs").counts()["hints_of_1"] > 0
+    np.testing.assert_array_equal(records("run.hcs")["hint"], hintcache.labels("run.hcs", rules))
+    Path("data.toml").write_text("version = 1\nrule = [{object = 'table', hint = 1}]")
+    refused = simulate(hints="data.toml")
+    assert refused.status == 2
+    assert "physical addresses" in refused.err
+
+
 @pytest.mark.parametrize("generation", TREES)
 def test_a_python_predictor_runs_and_the_recording_replays(simulate, generation):
     settings = {"policy": "mark0", "hints": "my.py:Predictor", "seed": 7, "record": "run.hcs"}

@@ -140,6 +140,14 @@ def test_without_a_load_map_the_pcs_tell_the_right_binary_from_the_wrong(cli, fl
         assert (found["by"], found["binaries"], len(found["unused_binaries"])) == ("pc", [], 1)
 
 
+def test_the_pcs_of_a_generated_trace_need_not_be_loads(cli):
+    records = np.zeros((100, 8), "<u8")
+    (main,) = (line for line in tool("nm", example(*FIXED)).splitlines() if line.endswith(" main"))
+    records[:, 0], records[:, 4] = int(main.split()[0], 16) + np.arange(100), 1 << 30
+    records.tofile("generated")
+    assert top(cli, "generated", "--elf", example(*FIXED))["name"] == "main"
+
+
 def test_another_build_is_reported_and_not_used(cli):
     other = example(*PIE, "-O0")
     outcome = cli("explain", copied(training(), path=str(other)), *SMALL)

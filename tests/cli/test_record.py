@@ -1,3 +1,4 @@
+import os
 import platform
 import sys
 from io import BytesIO
@@ -16,12 +17,14 @@ from programs import (
     tool,
     training,
 )
+from simulators import Simulation
 
 import hintcache
 from hintcache.trace_readers.champsim_writer import ChampSimWriter
 from hintcache.trace_readers.events import EVENT, FETCH, LOAD, STORE, Events
 from hintcache.trace_readers.recording import Window
 
+CHAMPSIM = os.environ.get("CHAMPSIM_BIN") and Path(os.environ["CHAMPSIM_BIN"]).resolve()
 # With no C library a run takes a dozen instructions, each of them known.
 BARE = """
 __asm__(".globl _start, cell, put, get; .data; cell: .quad 0, 0; .text; _start: mov $3, %ecx;"
@@ -123,6 +126,27 @@ def test_a_failing_program_keeps_its_trace_with_a_warning(cli):
     outcome = cli("record", "-o", "out", bare(3))
     assert (outcome.status, len(records("out"))) == (0, 16)
     assert "ended with status 3" in outcome.err
+
+
+def test_an_instruction_that_valgrind_lacks_is_explained(cli):
+    bare()
+    source = 'void _start(void) { __asm__("nop; .byte 0x62, 0xf1, 0x7c, 0x48, 0x57, 0xc0"); }'
+    outcome = cli("record", "-o", "out", compiled(source, "new.c", "-nostdlib", "-static"))
+    assert "an instruction that Valgrind lacks" in outcome.error
+    assert not listed()
+
+
+@pytest.mark.skipif(not CHAMPSIM, reason="CHAMPSIM_BIN names no ChampSim with the plugin")
+def test_champsim_runs_a_recording_with_rules(cli):
+    trace = recorded(example(*PIE), "1", "8", name="run.champsim.xz")
+    assert cli("explain", trace, *SMALL, "--write-rules", "rules.toml").status == 0
+    count = hintcache.replay(trace, "lru")[0].instructions - 1000
+    older = b"warmup-instructions" not in CHAMPSIM.read_bytes()
+    command = [CHAMPSIM, "--warmup_instructions", 0, "--simulation_instructions", count]
+    command += ["-traces"] * older + [trace] * int(os.environ.get("CHAMPSIM_CORES", "1"))
+    counts = Simulation(command, policy="mark0", hints="rules.toml").counts()
+    # The scan reads each of its lines once. The rest are page walks and the loader's accesses.
+    assert 8 * 1024 <= counts["hints_of_1"] < counts["accesses"] - 640
 
 
 def test_a_wrapper_is_pointed_out_and_the_output_is_the_programs(cli):
