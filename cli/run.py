@@ -58,7 +58,7 @@ def command(
             open_trace(path, reading)  # fails now, and not after the traces before it
     done = []
     for path in traces:
-        with working(Path(path).name) as progress, open_trace(path, reading) as trace:
+        with working(Path(path).name) as progress, open_trace(path, reading, lean=no_opt) as trace:
             done.append((result_tables.Heading.of(trace), evaluate(trace, plan, shape, progress)))
 
     results = [result for _, rows in done for result in rows]

@@ -81,7 +81,7 @@ def replay(
     """
     reading, shape = split_options(options)
     plan = Plan(several(policies), several(hints), seed, seeds, engine, opt)
-    with open_trace(trace, reading) as opened:
+    with open_trace(trace, reading, lean=not opt) as opened:
         return evaluate(opened, plan, shape)
 
 

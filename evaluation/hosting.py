@@ -49,7 +49,7 @@ def libcachesim_cache(
     if foreseen and made.setup:
         hint = _in_turn(source.label, iter(study.hints(source, made.setup, seed).data))
     elif isinstance(source.sample, StoredHints):
-        hint = _in_turn(source.label, iter(source.sample.bits.data))
+        hint = _in_turn(source.label, iter(source.sample.bits[:].data))
     else:
         hint = start_predictor(source.fresh(), source.label, Cache(1, ways, 1), "python").one
     if needs_trace:

@@ -66,9 +66,9 @@ def _from_text(text: str) -> HintSource:
 def _from_file(path: str) -> HintSource:
     if is_rules_file(path):
         return Rules(path)
-    from hintcache.trace_readers.hint_file import read_hints
+    from hintcache.trace_readers.hint_file import HintFile
 
-    return StoredHints(path, read_hints(path))
+    return StoredHints(path, HintFile(path))
 
 
 def _from_object(found: Any, call: Call) -> HintSource:

@@ -1,8 +1,12 @@
 """Hints that were made beforehand: a file or an array."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hintcache.c_shim.records import Bytes
+
+if TYPE_CHECKING:
+    from hintcache.trace_readers.hint_file import HintFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -10,4 +14,4 @@ class StoredHints:
     """One hint for each access of the LLC, the warm-up included."""
 
     name: str
-    bits: Bytes
+    bits: "Bytes | HintFile"

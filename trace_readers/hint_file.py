@@ -2,8 +2,10 @@
 
 import os
 import re
+import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from hintcache.trace_readers.trace import ReadOptions
 from hintcache.trace_readers.unwrapping import unwrap
 
 SEPARATORS = r"[\s,;\[\]]+"
+IN_MEMORY = 8 << 20
 LIST = re.compile(rf"\[|[01]{{3}}|((0|1|true|false)(\.0)?{SEPARATORS}){{2}}\w", re.IGNORECASE)
 """The start of hints that run on along a line."""
 
@@ -98,10 +101,30 @@ def _pieces(stream: ByteStream) -> Iterator[Bytes]:
     return (accesses.hint for accesses in _HintColumn(stream, ReadOptions()).batches())
 
 
-def read_hints(path: str | os.PathLike[str]) -> Bytes:
-    """The hints in a text or in an `.npy` or `.npz` file, compressed or not."""
-    with closing(open_bytes(path)) as stream:
-        hints = np.concatenate([np.zeros(0, np.uint8), *_pieces(unwrap(stream))])
-    if not len(hints):
-        raise stream.error("it is empty: it has no hints")
-    return hints
+class HintFile:
+    """The hints in a text or in an `.npy` or `.npz` file, compressed or not. Slice it to read.
+
+    The whole file is checked at once. Beyond `IN_MEMORY` hints, they wait in a temporary file.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._spool = SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
+        weakref.finalize(self, self._spool.close)
+        with closing(open_bytes(path)) as stream:
+            try:
+                self._count = sum(self._spool.write(p.tobytes()) for p in _pieces(unwrap(stream)))
+                self._spool.flush()
+            except OSError as error:
+                raise stream.error(
+                    f"cannot keep it in a temporary file: {error.strerror}"
+                ) from None
+        if not self._count:
+            raise stream.error("it is empty: it has no hints")
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, rows: slice) -> Bytes:
+        start, stop, _ = rows.indices(self._count)
+        self._spool.seek(start)
+        return np.frombuffer(self._spool.read(stop - start), np.uint8)

@@ -47,19 +47,24 @@ def _new_reader(stream: ByteStream, named: type[Reader] | None, options: ReadOpt
         raise stream.failure or error from None
 
 
-def open_stream(stream: ByteStream, options: ReadOptions = DEFAULTS) -> ReaderTrace:
+def open_stream(
+    stream: ByteStream, options: ReadOptions = DEFAULTS, lean: bool = False
+) -> ReaderTrace:
     """The trace in a stream of bytes, which it then owns."""
     try:
         named = named_reader(options.format) if options.format else None
-        stream = unwrap(stream)
+        stream = unwrap(stream, lean)
         return ReaderTrace(_new_reader(stream, named, options))
     except BaseException:
         stream.close()
         raise
 
 
-def open_trace(source: Source, options: ReadOptions = DEFAULTS) -> ReaderTrace:
-    """A file's format and compression are told by its content, never by its name."""
+def open_trace(source: Source, options: ReadOptions = DEFAULTS, lean: bool = False) -> ReaderTrace:
+    """A file's format and compression are told by its content, never by its name.
+
+    `lean` spends less memory on decompression threads.
+    """
     if isinstance(source, str | os.PathLike):
-        return open_stream(open_bytes(source), options)
+        return open_stream(open_bytes(source), options, lean)
     return ReaderTrace(Arrays(source, options))

@@ -24,20 +24,20 @@ def _overlapped(stream: ByteStream, blocks: Iterator[bytes]) -> Iterator[bytes]:
     yield from read_ahead(blocks, stream.resources) if threaded else blocks
 
 
-def _decompressed(stream: ByteStream, compression: Compression) -> ByteStream:
+def _decompressed(stream: ByteStream, compression: Compression, lean: bool) -> ByteStream:
     blocks = decompress(stream, compression)
-    if compression is not XZ or not (pieces := find_blocks(stream)):
+    if compression is not XZ or not (pieces := find_blocks(stream, lean)):
         return stream.layer(compression.name, _overlapped(stream, blocks))
     inner = stream.layer(compression.name, pieces.content(blocks, ON_ONE_THREAD))
     inner.xz_blocks, inner.progress = pieces, pieces.progress
     return inner
 
 
-def _inner(stream: ByteStream) -> ByteStream | None:
+def _inner(stream: ByteStream, lean: bool) -> ByteStream | None:
     start = stream.peek(512)
     for compression in COMPRESSIONS:
         if compression.starts(start):
-            return _decompressed(stream, compression)
+            return _decompressed(stream, compression, lean)
     is_zip = start.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not stream.parts
     if is_zip or start[257:263] in (b"ustar\0", b"ustar "):
         from hintcache.trace_readers import archives  # its imports are slow
@@ -46,9 +46,9 @@ def _inner(stream: ByteStream) -> ByteStream | None:
     return None
 
 
-def unwrap(stream: ByteStream) -> ByteStream:
+def unwrap(stream: ByteStream, lean: bool = False) -> ByteStream:
     """The innermost content of a stream."""
-    while inner := _inner(stream):
+    while inner := _inner(stream, lean):
         if len(inner.layers) > MAX_LAYERS:
             raise stream.error(f"it is packed more than the limit of {MAX_LAYERS} layers deep")
         stream = inner

@@ -18,7 +18,7 @@ EDGE = 12
 CRC64 = b"\0\4"
 UNCHECKED = b"\xfd7zXZ\0\0\0" + zlib.crc32(b"\0\0").to_bytes(4, "little")
 """The header of a stream whose blocks have no checksum, for when we compute that ourselves."""
-MEMORY = 140 << 20
+MEMORY, LEAN_MEMORY = 140 << 20, 80 << 20
 """For all threads together: each keeps a dictionary, and what it has made ahead of its turn."""
 MIN_ROOM, MAX_ROOM, MAX_THREADS, MAX_INDEX = 4 << 20, 24 << 20, 4, 1 << 20
 
@@ -73,14 +73,14 @@ def _dictionary_size(file: int, block: Block) -> int:
 
 
 class XzBlocks:
-    def __init__(self, stream: ByteStream, file: int, blocks: list[Block]) -> None:
+    def __init__(self, stream: ByteStream, file: int, blocks: list[Block], memory: int) -> None:
         self._stream, self._file, self._blocks, self._done = stream, file, blocks, 0
         self._header = os.pread(file, EDGE, 0)
         self._own_check: bool = self._header[6:8] == CRC64 and lib.hc_crc64_is_fast()
         dictionary = _dictionary_size(file, blocks[0])
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.threads = min(cores or 1, MAX_THREADS, len(blocks), MEMORY // (dictionary + MIN_ROOM))
-        self._room = min(MEMORY // max(self.threads, 1) - dictionary, MAX_ROOM)
+        self.threads = min(cores or 1, MAX_THREADS, len(blocks), memory // (dictionary + MIN_ROOM))
+        self._room = min(memory // max(self.threads, 1) - dictionary, MAX_ROOM)
 
     def progress(self) -> float:
         return min(self._done / sum(self._blocks[-1][2:], 1), 1.0)
@@ -150,12 +150,12 @@ class XzBlocks:
         yield from iter(lambda: next_block(self._stream, XZ, decompressor, b""), b"")
 
 
-def find_blocks(stream: ByteStream) -> XzBlocks | None:
+def find_blocks(stream: ByteStream, lean: bool) -> XzBlocks | None:
     """None unless the stream is a file of several blocks, and threads would help."""
     if stream.layers or not stream.file:
         return None
     blocks = _read_index(file := stream.file.fileno())
     if len(blocks) < 2 or not all(block.stored for block in blocks):
         return None
-    pieces = XzBlocks(stream, file, blocks)
+    pieces = XzBlocks(stream, file, blocks, LEAN_MEMORY if lean else MEMORY)
     return pieces if pieces.threads > 1 else None

@@ -19,7 +19,6 @@ from trace_files import (
 
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.trace_readers.formats import READERS
-from hintcache.trace_readers.hint_file import read_hints
 
 ROUNDS = int(os.environ.get("HINTCACHE_MUTATIONS", "40"))
 CSV = b'Title\npc,address,type,hint,x\n0x4a,0x7f40,LOAD,1,"a,b"\n0x4b,0x7f80,RFO,true,\n'
@@ -72,7 +71,7 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(tmp_path, name):
         forced = rng.choice(READERS).format if rng.random() < 0.2 else None
         for error in (
             error_of(read, path, format=forced, allow_truncated=rng.random() < 0.5),
-            error_of(read_hints, path),
+            error_of(HintFile, path),
         ):
             assert error is None or (error.startswith(f"{path}: ") and "\n" not in error)
             assert error is None or error.count(str(path)) == 1

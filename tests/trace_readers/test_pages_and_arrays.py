@@ -9,7 +9,7 @@ from trace_files import random_rows, read, refusal, saved
 
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
-from hintcache.trace_readers.hint_file import read_hints
+from hintcache.trace_readers.hint_file import HintFile
 
 
 def pattern(values):
@@ -115,7 +115,7 @@ HINTS = [0, 1, 1, 0, 1]
 
 def hints_in(tmp_path, data):
     (tmp_path / "hints").write_bytes(data.encode() if isinstance(data, str) else data)
-    return read_hints(tmp_path / "hints").tolist()
+    return HintFile(tmp_path / "hints")[:].tolist()
 
 
 @pytest.mark.parametrize(
@@ -168,3 +168,12 @@ def test_hint_files_as_people_save_them(tmp_path, data):
 def test_bad_hint_files_are_refused(tmp_path, data, message):
     with pytest.raises(HintcacheError, match=message):
         hints_in(tmp_path, data)
+
+
+def test_a_long_file_is_read_back_from_disk(tmp_path, monkeypatch):
+    monkeypatch.setattr("hintcache.trace_readers.hint_file.IN_MEMORY", 100)
+    bits = np.arange(100_000) % 7 == 0
+    np.save(tmp_path / "bits.npy", bits)
+    hints = HintFile(tmp_path / "bits.npy")
+    assert len(hints) == len(bits)
+    assert hints[99_990:100_500].tolist() == bits[99_990:].tolist()
