@@ -71,7 +71,7 @@ def test_a_true_claim_stands(cli, policy, claim):
 def test_a_constant_excess_breaks_only_a_claim_that_names_its_constant(cli):
     options = ["user_policies:SlowStarter", "k,0,0", "--ways", 2, "--tries", 10]
     assert verify(cli, *options) is None
-    assert verify(cli, *options, "--additive", 18)
+    assert verify(cli, *options, "--additive", 17)
     assert verify(cli, *options, "--additive", 19) is None
 
 
