@@ -1,12 +1,13 @@
 #include "c_shim/lru_cache.h"
+#include "c_shim/second_chance.h"
 #include "policies/policy.h"
 
 enum { MISS = 1 << 16 };
 
 typedef struct {
     hc_policy policy;
-    hc_recency order;
-    hc_recency hinted; // oldest are the 1-pages, the latest of them first, and then the 0-pages
+    hc_recency order, hinted;
+    bool *chances;
     hc_lru_cache shadow;
     int64_t *credit, income;
 } Shielded;
@@ -15,19 +16,24 @@ static void start(Shielded *self, hc_arena *arena, const hc_config *config) {
     hc_recency_init(&self->order, arena, config->geometry);
     hc_recency_init(&self->hinted, arena, config->geometry);
     hc_lru_cache_init(&self->shadow, arena, config->geometry);
+    self->chances = hc_alloc(arena, hc_lines(config->geometry), sizeof *self->chances);
     self->credit = hc_alloc(arena, config->geometry.sets, sizeof *self->credit);
     self->income = config->numbers[0];
 }
 
-HC_INLINE void on_hit(Shielded *self, hc_set set, uint32_t way, const hc_access *access) {
+HC_INLINE void serve(Shielded *self, hc_set set, uint32_t way, const hc_access *access, bool hit) {
     hc_recency_touch(&self->order, set, way);
+    hc_recency_touch(&self->hinted, set, way);
+    hc_settle(&self->hinted, self->chances, set, way, hit, access->kind);
     if (access->hint)
-        hc_recency_demote(&self->hinted, set, way);
-    else
-        hc_recency_touch(&self->hinted, set, way);
+        hc_give_up(&self->hinted, self->chances, set, way);
     int32_t place;
     if (!hc_lru_cache_request(&self->shadow, set, access->line, &place))
         self->credit[set.index] += self->income;
+}
+
+HC_INLINE void on_hit(Shielded *self, hc_set set, uint32_t way, const hc_access *access) {
+    serve(self, set, way, access, true);
 }
 
 HC_INLINE int32_t find_victim(Shielded *self, hc_set set, const hc_access *access) {
@@ -37,7 +43,7 @@ HC_INLINE int32_t find_victim(Shielded *self, hc_set set, const hc_access *acces
 
 HC_INLINE void on_fill(Shielded *self, hc_set set, uint32_t way, const hc_access *access) {
     self->credit[set.index] -= access->kind == HC_WRITEBACK ? 0 : MISS;
-    on_hit(self, set, way, access);
+    serve(self, set, way, access, false);
 }
 
 HC_POLICY(shielded, Shielded)

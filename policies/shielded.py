@@ -2,12 +2,13 @@ from collections import defaultdict
 
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.lru_cache import LruCache
 from hintcache.c_shim.records import Access, Kind
+from hintcache.c_shim.second_chance import SecondChance
 from hintcache.c_shim.twins import Twin
-from hintcache.c_shim.ways import Stack
-from hintcache.policies.follow import Follow
 from hintcache.policies.guarantee import Facts, way_bits
 from hintcache.policies.mark0 import TAG_BITS
+from hintcache.policies.policy import BuiltinPolicy
 
 MISS = 1 << 16
 """One miss, in units of credit."""
@@ -15,7 +16,7 @@ MAX_EPS = 100
 CREDIT_BITS = 32
 
 
-class Shielded(Follow):
+class Shielded(BuiltinPolicy):
     """Evicts the newest 1-page, but acts as LRU in a set that has fallen behind LRU.
 
     A set earns 1 + `eps` for each miss of an LRU cache that runs in shadow, and pays 1 for each
@@ -25,6 +26,7 @@ class Shielded(Follow):
 
     name = "shielded"
     source = "hintcache"
+    setup = "discard"
 
     def __init__(self, eps: float = 0.02) -> None:
         if not 0 <= eps <= MAX_EPS:
@@ -32,29 +34,33 @@ class Shielded(Follow):
         self.eps, self.income = eps, MISS + int(eps * MISS)
 
     def start(self, cache: Cache) -> None:
-        super().start(cache)
-        self.ways = cache.ways
-        self.shadow = defaultdict[int, Stack](Stack)  # of lines
+        self.ways = ways = cache.ways
+        # Two orders of the real ways, and the lines that LRU would hold.
+        self.order = defaultdict[int, LruCache[None]](lambda: LruCache(ways))
+        self.hinted = defaultdict[int, SecondChance[None]](lambda: SecondChance(ways))
+        self.shadow = defaultdict[int, LruCache[None]](lambda: LruCache(ways))
         self.credit = defaultdict[int, int](int)
 
     def on_hit(self, set: int, way: int, access: Access) -> None:
-        super().on_hit(set, way, access)
-        shadow = self.shadow[set]
-        if access.line not in shadow:
-            self.credit[set] += self.income
-            if len(shadow) == self.ways:
-                shadow.discard(shadow.oldest())
-        shadow.push(access.line)
+        self.serve(set, way, access, hit=True)
 
     def find_victim(self, set: int, access: Access) -> int:
-        if self.credit[set] >= -self.ways * MISS:
-            return super().find_victim(set, access)
-        return self.order[set].oldest()
+        solvent = self.credit[set] >= -self.ways * MISS
+        return (self.hinted[set] if solvent else self.order[set]).victim()
 
     def on_fill(self, set: int, way: int, access: Access) -> None:
         if access.kind != Kind.WRITEBACK:
             self.credit[set] -= MISS
-        self.on_hit(set, way, access)
+        self.serve(set, way, access, hit=False)
+
+    def serve(self, set: int, way: int, access: Access, hit: bool) -> None:
+        self.order[set].request(way, None)
+        self.hinted[set].request(way, None)
+        self.hinted[set].settle(way, hit, access.kind)
+        if access.hint:
+            self.hinted[set].give_up(way)
+        if not self.shadow[set].request(access.line, None):
+            self.credit[set] += self.income
 
     def bound(self, facts: Facts) -> float:
         lru = facts.k * facts.opt if facts.lru is None else facts.lru
@@ -65,6 +71,4 @@ class Shielded(Follow):
         return Twin(self.name, (self.income,))
 
     def state_bits(self, cache: Cache) -> int:
-        return super().state_bits(cache) + cache.sets * (
-            cache.ways * (way_bits(cache) + TAG_BITS) + CREDIT_BITS
-        )
+        return cache.sets * (cache.ways * (3 * way_bits(cache) + 1 + TAG_BITS) + CREDIT_BITS)

@@ -69,6 +69,12 @@ def test_it_returns_to_the_hints_once_it_has_paid_its_debt():
     assert ours[-1000:].sum() == 250
 
 
+def test_a_hit_earns_one_more_round():
+    pages = [0, 0, 1, 2, 3, 0, 4, 5, 6, 7, 8, 0]
+    outcomes = missed("shielded", Cache(1, 3, 1), page_accesses(pages, [0] * len(pages)))
+    assert np.flatnonzero(~outcomes).tolist() == [1, 5]
+
+
 @pytest.mark.parametrize("eps", ["-0.1", "101", "nan", "lru"])
 def test_a_bad_eps(eps, cli, tmp_path):
     (tmp_path / "pages.txt").write_text("1\n2\n")
