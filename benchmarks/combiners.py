@@ -11,7 +11,7 @@ from time import process_time
 
 import hintcache
 from hintcache.adapters.replay import start_replay
-from hintcache.c_shim.records import Accesses, Bytes
+from hintcache.c_shim.records import Accesses, Bytes, spans
 from hintcache.policies.registry import make_policy
 
 TARGET = 0.25
@@ -29,7 +29,8 @@ COMBINATIONS = {
 def seconds(spec: str, accesses: Accesses, hints: Bytes) -> float:
     replay = start_replay(make_policy(spec), hintcache.Cache())
     began = process_time()
-    replay.run(accesses, hints)
+    for span in spans(0, len(accesses)):
+        replay.run(accesses[span], hints[span])
     return process_time() - began
 
 

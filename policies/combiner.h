@@ -7,6 +7,8 @@
 #ifndef HC_COMBINER_H
 #define HC_COMBINER_H
 
+#define HC_FIND(self, tags, set, line) hc_combiner_find(&self->combiner, tags, set, line)
+
 #include "c_shim/ways.h"
 #include "policies/policy.h"
 #include "policies/shadow.h"
@@ -16,10 +18,10 @@ enum { HC_TO_REAL = 0, HC_TO_SHADOW = 2, HC_MAPS = 4 }; // plus the part
 
 typedef struct {
     hc_policy policy;
-    void (*replay_hooks)(hc_policy *, hc_cache *, const hc_batch *, int32_t *);
+    hc_policy plain; // the entries of HC_POLICY, which expect the shadows to have served already
     hc_shadow shadows[2];
-    size_t reached, known; // of the shadows' steps
-    int32_t steps[2];      // of the current access
+    size_t reached;   // of the shadows' steps
+    int32_t steps[2]; // of the current access
     // By set, map and way. A line is in a real way and a shadow's if each maps to the other.
     // Bytes, where they will do, fit the maps of 16 ways into one line of the processor's cache.
     void *maps;
@@ -32,7 +34,6 @@ HC_INLINE void hc_combiner_foresee(hc_combiner *self, const hc_batch *batch) {
     hc_shadow_serve(&self->shadows[0], batch);
     hc_shadow_serve(&self->shadows[1], batch);
     self->reached = 0;
-    self->known = batch->count;
 }
 
 // The parts never see the real cache, so they can run a batch ahead of it.
@@ -44,18 +45,43 @@ static void hc_combiner_replay(hc_policy *policy, hc_cache *cache, const hc_batc
         hc_batch batch = {count,          all->pc + at,  all->address + at,
                           all->kind + at, all->cpu + at, all->hint + at};
         hc_combiner_foresee(self, &batch);
-        self->replay_hooks(policy, cache, &batch, fills ? fills + at : NULL);
+        self->plain.replay(policy, cache, &batch, fills ? fills + at : NULL);
     }
 }
 
-// For a host that calls the hooks itself.
-static __attribute__((noinline)) void hc_combiner_see(hc_combiner *self, hc_access access) {
-    hc_combiner_foresee(
-        self, &(hc_batch){1, &access.pc, &access.address, &access.kind, &access.cpu, &access.hint});
+HC_INLINE bool hc_combiner_has_served(const hc_combiner *self, const hc_access *access) {
+    return self->was_asked && self->asked == access->line;
+}
+
+// For a host that calls the hooks itself, a batch is one access.
+static hc_policy *hc_combiner_see(hc_policy *policy, const hc_access *access) {
+    hc_batch one = {1, &access->pc, &access->address, &access->kind, &access->cpu, &access->hint};
+    hc_combiner_foresee((hc_combiner *)policy, &one);
+    return &((hc_combiner *)policy)->plain;
+}
+
+static void hc_combiner_on_hit(hc_policy *policy, uint32_t set, uint32_t way,
+                               const hc_access *access) {
+    hc_combiner_see(policy, access)->on_hit(policy, set, way, access);
+}
+
+static int32_t hc_combiner_find_victim(hc_policy *policy, uint32_t set, const hc_access *access) {
+    return hc_combiner_see(policy, access)->find_victim(policy, set, access);
+}
+
+static void hc_combiner_on_fill(hc_policy *policy, uint32_t set, uint32_t way,
+                                const hc_access *access) {
+    hc_combiner *self = (hc_combiner *)policy;
+    if (!hc_combiner_has_served(self, access))
+        hc_combiner_see(policy, access);
+    self->plain.on_fill(policy, set, way, access);
 }
 
 HC_INLINE void hc_combiner_init(hc_combiner *self, hc_arena *arena, const hc_config *config) {
-    self->replay_hooks = self->policy.replay;
+    self->plain = self->policy;
+    self->policy.on_hit = hc_combiner_on_hit;
+    self->policy.find_victim = hc_combiner_find_victim;
+    self->policy.on_fill = hc_combiner_on_fill;
     self->policy.replay = hc_combiner_replay;
     self->maps = hc_alloc(arena, HC_MAPS * hc_lines(config->geometry),
                           config->geometry.ways <= HC_BYTE_WAYS ? 1 : sizeof(uint32_t));
@@ -99,9 +125,7 @@ HC_INLINE void hc_combiner_step(hc_combiner *self, hc_set set, bool part) {
         hc_combiner_mark(self, set, way, part, false);
 }
 
-HC_INLINE void hc_combiner_serve(hc_combiner *self, hc_set set, const hc_access *access) {
-    if (HC_UNLIKELY(self->reached == self->known))
-        hc_combiner_see(self, *access);
+HC_INLINE void hc_combiner_serve(hc_combiner *self, hc_set set) {
     hc_combiner_step(self, set, 0);
     hc_combiner_step(self, set, 1);
     self->reached++;
@@ -124,6 +148,26 @@ HC_INLINE void hc_combiner_place(hc_combiner *self, hc_set set, uint32_t way) {
     hc_combiner_pair(self, set, way, 1);
 }
 
+HC_INLINE bool hc_combiner_any_unheld_by_both(const hc_combiner *self, hc_set set) {
+    return set.ways > 64 ? hc_ways_count(&self->unheld[HC_NEITHER], set) != 0
+                         : (self->unheld[0].bits.words[set.index] &
+                            self->unheld[1].bits.words[set.index]) != 0;
+}
+
+// A shadow that hits knows the real way, and saves the tags a miss in the processor's cache.
+HC_INLINE int32_t hc_combiner_find(const hc_combiner *self, const hc_tags *tags, hc_set set,
+                                   uint64_t line) {
+    int32_t a = self->shadows[0].steps[self->reached], b = self->shadows[1].steps[self->reached];
+    int32_t step = a < b ? a : b;
+    if (hc_step_missed(step))
+        return hc_combiner_any_unheld_by_both(self, set) ? hc_tags_find(tags, set, line)
+                                                         : HC_ABSENT;
+    bool part = b < a;
+    uint32_t own = hc_step_way(step), way = hc_combiner_map(self, set, HC_TO_REAL + part, own);
+    bool paired = hc_combiner_map(self, set, HC_TO_SHADOW + part, way) == own;
+    return paired & !hc_ways_has(&self->unheld[part], set, way) ? (int32_t)way : HC_ABSENT;
+}
+
 HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool part) {
     if (self->steps[part] == HC_BYPASS)
         return HC_BYPASS;
@@ -144,12 +188,12 @@ HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool p
                 hc_step_missed(self->combiner.steps[1]));                                          \
     }                                                                                              \
     HC_INLINE void on_hit(Type *self, hc_set set, uint32_t way, const hc_access *access) {         \
-        hc_combiner_serve(&self->combiner, set, access);                                           \
+        hc_combiner_serve(&self->combiner, set);                                                   \
         observe_steps(self, set);                                                                  \
         hc_combiner_place(&self->combiner, set, way);                                              \
     }                                                                                              \
     HC_INLINE int32_t find_victim(Type *self, hc_set set, const hc_access *access) {               \
-        hc_combiner_serve(&self->combiner, set, access);                                           \
+        hc_combiner_serve(&self->combiner, set);                                                   \
         bool part = choose(self, set);                                                             \
         observe_steps(self, set);                                                                  \
         int32_t way = hc_combiner_victim(&self->combiner, set, part);                              \
@@ -158,8 +202,8 @@ HC_INLINE int32_t hc_combiner_victim(const hc_combiner *self, hc_set set, bool p
         return way;                                                                                \
     }                                                                                              \
     HC_INLINE void on_fill(Type *self, hc_set set, uint32_t way, const hc_access *access) {        \
-        if (!self->combiner.was_asked || self->combiner.asked != access->line) {                   \
-            hc_combiner_serve(&self->combiner, set, access);                                       \
+        if (!hc_combiner_has_served(&self->combiner, access)) {                                    \
+            hc_combiner_serve(&self->combiner, set);                                               \
             observe_steps(self, set);                                                              \
         }                                                                                          \
         hc_combiner_place(&self->combiner, set, way);                                              \

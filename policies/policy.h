@@ -21,6 +21,11 @@
 #define HC_SPECIALISED(geometry, count) false
 #endif
 
+// A policy that knows sooner than the tags where a line is may define this first.
+#ifndef HC_FIND
+#define HC_FIND(self, tags, set, line) hc_tags_find(tags, set, line)
+#endif
+
 #define HC_POLICY(name, Type)                                                                      \
     HC_INLINE void replay_loop(Type *self, hc_cache *cache, const hc_batch *columns,               \
                                int32_t *fills, hc_geometry geometry, uint64_t set_mask) {          \
@@ -31,7 +36,7 @@
             const hc_access access = hc_access_at(&batch, i, geometry.line_shift);                 \
             hc_set set = set_mask ? (hc_set){access.line & set_mask, geometry.ways}                \
                                   : hc_set_of(geometry, access.line);                              \
-            int32_t way = hc_tags_find(&tags, set, access.line);                                   \
+            int32_t way = HC_FIND(self, &tags, set, access.line);                                  \
             if (way != HC_ABSENT) {                                                                \
                 if (HC_UNLIKELY(fills) && cache->tells_hits)                                       \
                     fills[i] = HC_HIT - way;                                                       \
