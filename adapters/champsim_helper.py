@@ -6,11 +6,13 @@ So a native policy needs no interpreter inside the simulator. The standard input
 import signal
 import socket
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
+from pathlib import Path
 from typing import BinaryIO
 
 from hintcache.adapters.champsim_plan import NeedsPythonError, Part, blob, make_plan, text, word
 from hintcache.adapters.champsim_settings import Settings
+from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.messages import failure_status, show_warnings_as_lines
 from hintcache.trace_readers.output import whole_file
 from hintcache.trace_readers.stream import END_TAG
@@ -39,14 +41,25 @@ def store(shim: socket.socket, file: BinaryIO) -> None:
         raise AbandonedError
 
 
+def recording(path: str, settings: Settings) -> AbstractContextManager[BinaryIO]:
+    if ".csv" in Path(path.lower()).suffixes[-2:]:
+        raise HintcacheError(
+            f"HINTCACHE_RECORD: {path}: a recording is a stream, such as run.hcs;"
+            f" `hintcache convert run.hcs {path}` then makes CSV of it"
+        )
+    hints = settings.hints_file and settings.own_file(settings.hints_file)
+    return whole_file(path, [hints, *settings.command])
+
+
 def serve(settings: Settings) -> None:
     with socket.socket(fileno=0) as shim, ExitStack() as stack:
         reply = blob(answer(settings))
-        file = None
-        if settings.record:
-            inputs = [settings.hints_file and settings.own_file(settings.hints_file)]
-            file = stack.enter_context(whole_file(settings.record, inputs))
-        shim.sendall(reply)
+        path = settings.record
+        file = stack.enter_context(recording(path, settings)) if path else None
+        try:
+            shim.sendall(reply)
+        except ConnectionError:
+            raise AbandonedError from None
         del reply
         if file:
             store(shim, file)

@@ -89,7 +89,7 @@ class Settings:
             or HINT_SOURCES.get(canonical(text))
         ):
             return None
-        return text if Path(text).exists() else None
+        return text if os.path.exists(text) else None  # noqa: PTH110 (it may be too long)
 
     @property
     def needs_python(self) -> bool:

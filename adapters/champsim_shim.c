@@ -93,6 +93,15 @@ static void finish(Port *port) {
         hc_embedded_finish();
 }
 
+__attribute__((destructor)) static void warn_of_unfinished_recordings(void) {
+    for (const Cache *cache = caches; cache; cache = cache->next)
+        if (cache->plan.header_size && !cache->finished)
+            fprintf(stderr,
+                    "hintcache: warning: %s: the simulator exited before the final statistics, so"
+                    " the recording is discarded\n",
+                    cache->name);
+}
+
 __attribute__((visibility("default"))) Port *hintcache_open_1(const struct hintcache_host *host) {
     Cache *cache = hc_needed(calloc(1, sizeof *cache)), **last = &caches;
     cache->port = (Port){victim, hit, fill, finish};

@@ -148,6 +148,13 @@ def test_a_native_predictor_gives_the_hints_of_a_replay(simulate):
     assert np.array_equal(hints, hintcache.labels("run.hcs", "adaptive"))
 
 
+def test_rules_match_on_pcs(simulate):
+    Path("rules.toml").write_text('version = 1\n[[rule]]\npc = "0x400080-0x400084"\nhint = 1\n')
+    assert simulate(hints="rules.toml", record="run.hcs").counts()["hints_of_1"] > 0
+    rows = records("run.hcs")
+    assert np.array_equal(rows["hint"], np.isin(rows["pc"], (0x400080, 0x400084)))
+
+
 def test_a_python_policy_decides_as_its_twin(simulate):
     twin, ours = (
         simulate(blocked=0, policy=policy, hints="my.py:Batch")
@@ -168,7 +175,7 @@ def test_a_python_policy_sees_each_access_once_through_retries(simulate):
     assert abs(hits - int(rows["hit"].sum())) < len(events) / 20
 
 
-@pytest.mark.parametrize("generation", TREES)
+@pytest.mark.parametrize("generation", ["class", "2022-01", "llc_repl"])
 def test_bypass_works_or_is_refused(simulate, generation):
     run = simulate(generation, 0, policy="my.py:Bypassing", hints="0", record="run.hcs")
     if generation == "2022-01":
@@ -215,6 +222,7 @@ def test_two_passes_match_by_line_and_count(simulate, cli):
         ({"seed": "-1"}, "HINTCACHE_SEED must be a whole number"),
         ({"record": "gone/run.hcs"}, "gone/run.hcs: cannot write it"),
         ({"record": "/dev/full"}, "/dev/full: cannot write it: No space left"),
+        ({"record": "run.csv"}, "a recording is a stream"),
         ({"python": "gone/python"}, "gone/python cannot import hintcache"),
         ({"hints": "my.py:two"}, "access 1: a hint is True, False, 0 or 1"),
         ({"hints": "my.py:raises"}, "ZeroDivisionError"),
