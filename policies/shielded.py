@@ -17,7 +17,7 @@ CREDIT_BITS = 32
 
 
 class Shielded(BuiltinPolicy):
-    """Evicts the newest 1-page, but acts as LRU in a set that has fallen behind LRU.
+    """Evicts the latest 1-page, else by second chance, but acts as LRU in a set that trails LRU.
 
     A set earns 1 + `eps` for each miss of an LRU cache that runs in shadow, and pays 1 for each
     miss of its own but a writeback's, which fetches nothing. It may owe k. The proof of its

@@ -6,7 +6,7 @@
 #include "predictors/forecast.h"
 #include "predictors/reuse_features.h"
 
-enum { HC_FIRST_SAMPLED = 64, HC_LATER_SAMPLED = 128, HC_LATEST_BITS = 11 };
+enum { HC_FIRST_SAMPLED = 64, HC_LATER_SAMPLED = 64, HC_LATEST_BITS = 11 };
 enum { HC_PRIOR = 4 * HC_HALVING, HC_MAX_WEIGHT = 16000, HC_MATURE = 16384 };
 enum { HC_LASTING_RATE = 12, HC_MATURING = 6, HC_TOLERATED = HC_CERTAIN / 32 };
 

@@ -8,7 +8,7 @@ from hintcache.c_shim.records import Kind
 from hintcache.predictors.forecast import CERTAIN, ENDS, HALVING, SPANS, Forecast, halved
 from hintcache.predictors.reuse_features import FEATURES, ROW_BITS, Features, low, scattered
 
-FIRST_SAMPLED, LATER_SAMPLED = 64, 128
+FIRST_SAMPLED, LATER_SAMPLED = 64, 64
 """The first groups to occur are all sampled, since a trace may hold few, and then a spread."""
 LATEST_BITS = 11
 PRIOR = 4 * HALVING
