@@ -14,8 +14,12 @@ from hintcache.trace_readers.dwarf_functions import INLINED
 from hintcache.trace_readers.elf_names import spellings
 from hintcache.trace_readers.elf_symbols import Symbols
 
-OWN_LINE = 1 << 32
+OWN_LINE = 1 << 16
 """The closeness of an instruction's own line, which exceeds that of any call around it."""
+CODE = np.dtype(
+    [("start", "u8"), ("end", "u8")]
+    + [(name, "u4") for name in ("closeness", "unit", "file", "line")]
+)
 
 
 class Extent(NamedTuple):
@@ -42,15 +46,13 @@ class SourceIndex:
                 yield self._placed(2 * int(unit.entries["depth"][entry]), start, end)
 
     def lines(self, file: str, first: int, last: int) -> Iterator[Extent]:
-        """Their code, and that of the calls that are inlined there."""
-        for unit in self._units:
-            for start, end, *_ in unit.rows[_on_lines(unit, unit.rows, file, first, last)].tolist():
-                yield self._placed(OWN_LINE, start, end)
-            entries = unit.entries[unit.spans["entry"]]
-            calls = np.flatnonzero(entries["tag"] == INLINED)
-            for span in calls[_on_lines(unit, entries[calls], file, first, last)].tolist():
-                start, end, _ = unit.spans[span].item()
-                yield self._placed(2 * int(entries["depth"][span]) - 1, start, end)
+        """Their code, and that of the calls inlined there, in files whose path ends in `file`."""
+        code, lines = self._lines
+        chosen = code[slice(*np.searchsorted(lines, [first, last + 1]).tolist())]
+        ending, units = str(PurePosixPath("/", file)), self._units
+        for start, end, closeness, unit, number, _ in chosen.tolist():
+            if f"/{units[unit].path(number)}".endswith(ending):
+                yield self._placed(closeness, start, end)
 
     def data(self, name: str) -> Iterator[Extent]:
         for index in self._object_symbols.get(name, ()):
@@ -62,9 +64,17 @@ class SourceIndex:
 
     @property
     def has_lines(self) -> bool:
-        return any(len(unit.rows) for unit in self._units)
+        return len(self._lines[0]) > 0
 
-    @property
+    @cached_property
+    def _lines(self) -> tuple[Table, Table]:
+        """All the code that has a line, sorted by it, and those lines."""
+        parts = [part for number, unit in enumerate(self._units) for part in _code_of(unit, number)]
+        code = np.concatenate([np.empty(0, CODE), *parts])
+        code = code[np.argsort(code["line"], kind="stable")]
+        return code, code["line"].astype(np.int64)
+
+    @cached_property
     def _units(self) -> list[Unit]:
         return [unit for unit in self.binary.functions.dwarf.units if len(unit.extent)]
 
@@ -109,9 +119,15 @@ def _by_spelling(names: Iterable[str]) -> dict[str, list[int]]:
     return found
 
 
-def _on_lines(unit: Unit, rows: Table, file: str, first: int, last: int) -> Table:
-    """The indexes of the rows on those lines of a file whose path ends in `file`."""
-    found = np.flatnonzero((first <= rows["line"]) & (rows["line"] <= last))
-    ending, files = str(PurePosixPath("/", file)), rows["file"][found]
-    numbers = [n for n in set(files.tolist()) if f"/{unit.path(n)}".endswith(ending)]
-    return found[np.isin(files, numbers)]
+def _code_of(unit: Unit, number: int) -> Iterator[Table]:
+    """Its line table, and its inlined calls on the lines that make them."""
+    entries = unit.entries[unit.spans["entry"]]
+    calls = (entries["tag"] == INLINED) & (entries["line"] > 0)
+    for extents, places, closeness in (
+        (unit.rows, unit.rows, OWN_LINE),
+        (unit.spans[calls], entries[calls], 2 * entries["depth"][calls] - 1),
+    ):
+        code = np.empty(len(extents), CODE)
+        code["start"], code["end"], code["closeness"] = extents["start"], extents["end"], closeness
+        code["unit"], code["file"], code["line"] = number, places["file"], places["line"]
+        yield code
