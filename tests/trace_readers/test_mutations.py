@@ -19,6 +19,7 @@ from trace_files import (
 
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.trace_readers.formats import READERS
+from hintcache.trace_readers.hint_file import HintFile
 
 ROUNDS = int(os.environ.get("HINTCACHE_MUTATIONS", "40"))
 CSV = b'Title\npc,address,type,hint,x\n0x4a,0x7f40,LOAD,1,"a,b"\n0x4b,0x7f80,RFO,true,\n'
