@@ -79,7 +79,7 @@ class Dispatcher:
                     self._running.pop(future).then(self._value(future))
         except (BrokenExecutor, CancelledError, OSError) as error:
             raise HintcacheError(
-                f"the workers are lost ({error or type(error).__name__});"
+                f"the workers are lost ({str(error) or type(error).__name__});"
                 " the same sweep will go on from the rows that are stored"
             ) from None
         finally:

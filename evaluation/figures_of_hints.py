@@ -10,13 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from hintcache.evaluation import drawing
-from hintcache.evaluation.drawing import COLOURS, LRU_LINE, OPT_LINE, Picture, key, look
+from hintcache.evaluation.drawing import COLOURS, LRU_LINE, OPT_LINE, Picture, key
 from hintcache.evaluation.store import Row
 from hintcache.evaluation.summary import Contender, Measure, Summary, mean, measure, ratio
 
 MOST_POLICIES = 12
 CURVE_COLOURS = COLOURS[0], COLOURS[1], COLOURS[3]
-SOURCE_LOOKS = [look(index) for index in (2, 6, 5, 7, 4)]
+SOURCE_LOOKS = [
+    {"color": COLOURS[index], "marker": marker}
+    for index, marker in zip((2, 6, 5, 7, 4), "Ds^vp", strict=True)
+]
 Style = dict[str, Any]
 Noise = tuple[float, float]
 QUANTITIES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -24,6 +27,15 @@ QUANTITIES: dict[str, tuple[str, dict[str, Any]]] = {
     "model_misses": ("cost in the paper's model", {"color": COLOURS[1], "linewidth": 0.8}),
     "misses": ("misses", {"color": COLOURS[0], "marker": "o", "markersize": 2.6}),
 }
+CURVES = (
+    "With no errors a curve starts at its consistency, its slope is its smoothness, and where it"
+    " ends or levels off is its robustness."
+)
+NO_CURVES = "For curves, add --hints 'oracle(flip=0:1:0.1)' to the sweep."
+BOUND = (
+    "The bound is on the expected cost in the paper's model, which pays for early evictions;"
+    " the real cache never misses more than its model."
+)
 
 
 def error_rate(row: Row) -> float | None:
@@ -127,13 +139,8 @@ def hint_error(summary: Summary) -> Picture | None:
     some = f" It shows the best {len(policies)} of {len(names)} policies." * (
         len(names) > len(policies)
     )
-    return Picture(
-        figure,
-        f"Means over {judged.scope}. With no errors a curve starts at its consistency; its slope is"
-        " its smoothness; the height where it ends or levels off is its robustness. The bound holds"
-        " for the cost in the paper's model, which pays for early evictions; a real cache misses"
-        f" no more than that.{some}{judged.note}",
-    )
+    reading = CURVES if any(len(points) > 1 for points in judged.curves.values()) else NO_CURVES
+    return Picture(figure, f"Means over {judged.scope}. {reading} {BOUND}{some}{judged.note}")
 
 
 def _cost_curves(axes: Axes, judged: _Judged, group: list[Contender]) -> dict[str, Any]:
@@ -191,6 +198,7 @@ def _cost_scale(panels: Sequence[Axes], highest: float) -> str:
     knee, note = ticks[-1], ""
     floor = min(1, *(axes.dataLim.y0 for axes in panels))
     if top > knee + (knee - 1):
+        top *= 1.1
         stretch = (knee - 1) / 2 / math.log(top / knee)
 
         def forward(cost: Any) -> Any:

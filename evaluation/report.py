@@ -127,13 +127,13 @@ def _ranking(summary: Summary) -> Iterator[str]:
 
 def _other_rankings(summary: Summary) -> Iterator[str]:
     if len(summary.settings) > 1:
-        yield html.paragraph(
-            "The ranking in each cache follows. To draw the figures for another, report with"
-            " --only size=SIZE or --only ways=N."
-        )
+        advice = "To draw the figures for another, report with --only size=SIZE or --only ways=N."
+        parts = [html.paragraph(advice)]
         for setting, field in list(summary.settings.items())[:MOST_RANKINGS]:
             table = ranking_table(rank(field), summary.has_demand)
-            yield html.folded(str(setting), html.table(table))
+            parts.append(html.folded(str(setting), html.table(table)))
+        which = "the smallest" if len(summary.settings) > MOST_RANKINGS else "the"
+        yield html.folded(f"The ranking in each of {which} {len(parts) - 1} caches", "".join(parts))
 
 
 def _results(summary: Summary) -> Iterator[str]:

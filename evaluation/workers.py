@@ -1,5 +1,6 @@
 """Where the tasks of a sweep run: processes on this machine, or a Dask cluster."""
 
+import logging
 import os
 import pickle
 import signal
@@ -101,10 +102,14 @@ def serve() -> None:
 def cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
+        from distributed.comm.addressing import resolve_address
     except ImportError:
         raise HintcacheError("--scheduler needs Dask: pip install 'hintcache[dask]'") from None
     connect: Any = Client
+    # Dask logs pages of tracebacks when it loses the scheduler, which the sweep says in a line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        resolve_address(address)  # a client made with a malformed one takes a minute to close
         client = connect(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise HintcacheError(f"{address}: cannot reach a Dask scheduler there: {error}") from None

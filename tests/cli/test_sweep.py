@@ -187,6 +187,7 @@ def test_a_toml_file_is_overruled_by_the_command_line(cli):
         ("a.csv -o out --ways 4,x", "", "--ways 4,x"),
         ("a.csv -o out --size 1MiB --ways 8,12", "", "cannot be made of 12 ways"),
         ("a.csv -o out -j 0", "", "jobs must be"),
+        ("a.csv -o out --scheduler foo://127.0.0.1:1", "", "unknown address scheme"),
         ("s.toml", "polices = 'lru'", "s.toml: unknown key 'polices'; did you mean policies?"),
         ("s.toml", "seeds = '3'", "s.toml: seeds must be a whole number"),
         ("s.toml", "ways = []", "s.toml: ways is an empty list"),

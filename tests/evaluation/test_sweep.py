@@ -2,12 +2,13 @@ import json
 import os
 import sys
 from collections import Counter
+from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from sweeps import sweep, table, write_trace
+from sweeps import Counting, sweep, table, write_trace
 
 import hintcache
 from hintcache import HintcacheError, HintcacheWarning
@@ -219,6 +220,19 @@ def test_failures_lose_no_other_row():
     found = [(row["policy"], row["hints"]) for row in table()]
     assert found == [("lru", "oracle"), ("lru", "short.txt"), ("mark0", "oracle")]
     assert sorted(path.name for path in Path("out").iterdir()) == ["journal.jsonl", "results.csv"]
+
+
+def test_a_broken_executor_ends_the_sweep_with_its_rows_stored():
+    class Breaking(Counting):
+        def submit(self, *arguments):
+            if self.replays and Path("out/journal.jsonl").read_text().count('"misses"'):
+                raise BrokenExecutor
+            return super().submit(*arguments)
+
+    options = {"sets": 4, "ways": [2, 4, 8], "jobs": 1}
+    with Breaking() as executor, pytest.raises(HintcacheError, match=r"lost \(BrokenExecutor\)"):
+        hintcache.sweep("a.csv", "lru", "out", executor=executor, **options)
+    assert (len(table()), sweep("a.csv", "lru", **options)[1].replays) == (1, 2)
 
 
 def test_the_memory_budget_limits_the_tasks_at_a_time():
