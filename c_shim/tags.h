@@ -90,6 +90,13 @@ HC_INLINE bool hc_tags_holds(const hc_tags *tags, hc_set set, uint32_t way) {
     return hc_tags_prints(tags, set)[way];
 }
 
+// For a set of at most sixteen ways.
+HC_INLINE void hc_tags_prefetch(const hc_tags *tags, hc_set set) {
+    __builtin_prefetch(hc_tags_prints(tags, set));
+    __builtin_prefetch(&tags->lines[hc_slot(set, 0)]);
+    __builtin_prefetch(&tags->lines[hc_slot(set, set.ways - 1)]);
+}
+
 // Empties a way, which may be empty already.
 HC_INLINE void hc_tags_erase(hc_tags *tags, hc_set set, uint32_t way) {
     if (set.ways > HC_SCANNED_WAYS && hc_tags_holds(tags, set, way)) {

@@ -8,6 +8,8 @@
 #define HC_COMBINER_H
 
 #define HC_FIND(self, tags, set, line) hc_combiner_find(&self->combiner, tags, set, line)
+#define HC_EXPECT(self, tags, set, line)                                                           \
+    __builtin_prefetch((uint8_t *)self->combiner.maps + HC_MAPS * hc_slot(set, 0))
 
 #include "c_shim/ways.h"
 #include "policies/policy.h"

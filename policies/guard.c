@@ -1,3 +1,6 @@
+#define HC_EXPECT(self, tags, set, line)                                                           \
+    (hc_tags_prefetch(tags, set), hc_line_set_prefetch(&self->evicted[set.index], line))
+
 #include "policies/follow.h"
 #include "policies/line_set.h"
 #include "policies/policy.h"

@@ -14,9 +14,18 @@ typedef struct {
     uint64_t era;
 } hc_line_set;
 
+HC_INLINE size_t hc_line_set_home(const hc_line_set *lines, uint64_t line) {
+    return line * HC_GOLDEN >> (__builtin_clzll(lines->capacity) + 1);
+}
+
+HC_INLINE void hc_line_set_prefetch(const hc_line_set *lines, uint64_t line) {
+    if (lines->count)
+        __builtin_prefetch(&lines->entries[hc_line_set_home(lines, line)]);
+}
+
 // The line's entry, or the free one where it belongs.
 HC_INLINE hc_line_entry *hc_line_set_probe(const hc_line_set *lines, uint64_t line) {
-    size_t index = line * HC_GOLDEN >> (__builtin_clzll(lines->capacity) + 1);
+    size_t index = hc_line_set_home(lines, line);
     while (lines->entries[index].era == lines->era && lines->entries[index].line != line)
         index = (index + 1) & (lines->capacity - 1);
     return &lines->entries[index];

@@ -26,6 +26,16 @@
 #define HC_FIND(self, tags, set, line) hc_tags_find(tags, set, line)
 #endif
 
+// And this, to prefetch for a line that is HC_AHEAD accesses away. A shadow's tags take turns
+// with others in the processor's cache, so they need it.
+#ifndef HC_EXPECT
+#define HC_EXPECT(self, tags, set, line)                                                           \
+    if (HC_UNLIKELY(fills))                                                                        \
+    hc_tags_prefetch(tags, set)
+#endif
+
+enum { HC_AHEAD = 8 };
+
 #define HC_POLICY(name, Type)                                                                      \
     HC_INLINE void replay_loop(Type *self, hc_cache *cache, const hc_batch *columns,               \
                                int32_t *fills, hc_geometry geometry, uint64_t set_mask) {          \
@@ -36,6 +46,12 @@
             const hc_access access = hc_access_at(&batch, i, geometry.line_shift);                 \
             hc_set set = set_mask ? (hc_set){access.line & set_mask, geometry.ways}                \
                                   : hc_set_of(geometry, access.line);                              \
+            if (i + HC_AHEAD < batch.count) {                                                      \
+                uint64_t next = batch.address[i + HC_AHEAD] >> geometry.line_shift;                \
+                if (set_mask) {                                                                    \
+                    HC_EXPECT(self, &tags, ((hc_set){next & set_mask, geometry.ways}), next);      \
+                }                                                                                  \
+            }                                                                                      \
             int32_t way = HC_FIND(self, &tags, set, access.line);                                  \
             if (way != HC_ABSENT) {                                                                \
                 if (HC_UNLIKELY(fills) && cache->tells_hits)                                       \

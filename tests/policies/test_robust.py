@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 
 import numpy as np
 import pytest
-from samples import CACHES, cache_id, mixed_accesses, page_accesses, started
+from samples import CACHES, cache_id, mixed_accesses, needs_no_arguments, page_accesses, started
 
 import hintcache
 from hintcache import BYPASS, Cache, HintcacheError, HintcacheWarning
@@ -15,7 +15,7 @@ from hintcache.adapters.replay import HIT, start_replay
 from hintcache.evaluation.hard_inputs import relay
 from hintcache.policies.guarantee import harmonic
 from hintcache.policies.online_min import SUPPORT_PER_WAY, OnlineMin
-from hintcache.policies.registry import make_policy
+from hintcache.policies.registry import POLICIES, make_policy
 
 LRU, ZERO, BYPASSER = (f"user_policies:{name}" for name in ("StrictLru", "WayZero", "Bypasser"))
 
@@ -198,6 +198,14 @@ def test_a_part_may_bypass(spec):
     ways = outcomes(spec, shape, accesses)
     assert (ways == BYPASS).any()
     np.testing.assert_array_equal(ways, outcomes(spec, shape, accesses, "python"))
+
+
+@pytest.mark.parametrize("inner", [c.name for c in POLICIES.classes() if needs_no_arguments(c)])
+def test_every_policy_bears_being_overruled(inner):
+    shape = Cache(2, 6)
+    accesses = mixed_accesses(shape, 1200, seed=6)
+    native, python = (outcomes(f"guard({inner})", shape, accesses, e) for e in ("native", "python"))
+    np.testing.assert_array_equal(native, python)
 
 
 def test_twins_agree_past_one_byte_of_ways_and_one_batch():
