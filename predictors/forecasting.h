@@ -47,9 +47,14 @@ enum { HC_BLOCK = 32 };
     }                                                                                              \
     static void predict_blocks(hc_predictor *self, const hc_batch *columns, uint8_t *hints) {      \
         const hc_batch batch = *columns;                                                           \
-        for (size_t first = 0; first < batch.count; first += HC_BLOCK)                             \
-            predict_block((Type *)self, &batch, first, hc_clamp(batch.count - first, 0, HC_BLOCK), \
-                          hints, self->geometry);                                                  \
+        hc_geometry any = self->geometry, usual = {any.sets, 16, any.line_shift};                  \
+        for (size_t first = 0; first < batch.count; first += HC_BLOCK) {                           \
+            size_t count = hc_clamp(batch.count - first, 0, HC_BLOCK);                             \
+            if (any.ways == 16 && hc_is_power_of_two(any.sets))                                    \
+                predict_block((Type *)self, &batch, first, count, hints, usual);                   \
+            else                                                                                   \
+                predict_block((Type *)self, &batch, first, count, hints, any);                     \
+        }                                                                                          \
     }                                                                                              \
     static void start(Type *self, hc_arena *arena, const hc_config *config) {                      \
         self->predictor.predict_batch = predict_blocks;                                            \
