@@ -23,8 +23,10 @@ INSTANCES = {
 
 def left_side(constraint: "Constraint") -> str:
     terms = zip(constraint[:3], "αβγ", strict=True)
-    shown = ((f"{weight:,.2f}".rstrip("0").rstrip("."), name) for weight, name in terms if weight)
-    return " + ".join(name if weight == "1" else weight + name for weight, name in shown)
+    shown = ((f"{weight:,.2f}".rstrip("0").rstrip("."), name) for weight, name in terms)
+    return " + ".join(
+        name if weight == "1" else weight + name for weight, name in shown if weight != "0"
+    )
 
 
 def row(bout: "Bout") -> list[str]:
@@ -33,7 +35,7 @@ def row(bout: "Bout") -> list[str]:
         bout.setup if bout.hint is None else f"{bout.setup}, all {bout.hint}",
         *map(number, (bout.misses, bout.opt_misses, bout.eta0, bout.eta1)),
         f"{left_side(bout.measured)} ≥ {bout.measured.at_least:,.2f}",
-        f"{left_side(bout.proven)} ≥ {bout.implied:,.3f} ± {bout.margin:.3f}",
+        f"{left_side(bout.proven)} ≥ {bout.implied:,.3f} ± {bout.margin:,.3f}",
         f"≥ {bout.proven.at_least:,.3f}",
     ]
 

@@ -174,10 +174,11 @@ def play(adversary: Adversary, player: Player, instance: Instance) -> list[Bout]
             for part in parts
         ]
         totals, proven = Totals(*np.sum(batches, 0).tolist()), adversary.constraint(k, setup)
-        # The k misses stand for the additive constant that the theorem allows.
-        implied, ends = proven.least(totals), totals._replace(misses=totals.misses + k)
-        margin = proven.least(ends) - implied
-        margin += _jackknife(proven, batches) if adversary.build else 0
+        implied = proven.least(totals)
+        if adversary.build:
+            margin = _jackknife(proven, batches)
+        else:  # nothing is random, but the last phase may be cut short
+            margin = proven.least(totals._replace(misses=totals.misses + k)) - implied
         if math.isnan(margin) or not totals.opt:
             raise HintcacheError(
                 f"{len(instance):,} requests are too few to measure; raise --length"

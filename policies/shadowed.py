@@ -12,8 +12,7 @@ from hintcache.policies.shadow import Contents, Shadow
 class Shadowed(Policy):
     """Runs a policy in a shadow cache, and proposes the line that it let go first.
 
-    Until it is overruled, that is the policy's own victim. Each miss must call `find_victim`
-    unless the way is empty.
+    Until it is overruled, that is the policy's own victim.
     """
 
     def __init__(self, policy: Policy) -> None:
@@ -22,6 +21,7 @@ class Shadowed(Policy):
     def start(self, cache: Cache) -> None:
         self.shadow, self.contents = Shadow(self.policy, cache), Contents()
         self.unheld = defaultdict[int, Stack](Stack)
+        self._asked: int | None = None  # the line that `find_victim` has served already
 
     def on_hit(self, set: int, way: int, access: Access) -> None:
         self._serve(set, access)
@@ -29,12 +29,13 @@ class Shadowed(Policy):
 
     def find_victim(self, set: int, access: Access) -> int:
         self._serve(set, access)
+        self._asked = access.line
         if self.unheld[set]:
             return self.unheld[set].oldest()
         return BYPASS if access.line not in self.shadow.contents.way_of else 0
 
     def on_fill(self, set: int, way: int, access: Access) -> None:
-        if way not in self.contents.lines[set]:
+        if self._asked != access.line:
             self._serve(set, access)
         self.contents.put(set, way, access.line)
         self._place(set, way, access)
@@ -45,6 +46,7 @@ class Shadowed(Policy):
             self.unheld[set].push(self.contents.way_of[evicted])
 
     def _place(self, set: int, way: int, access: Access) -> None:
+        self._asked = None
         if access.line in self.shadow.contents.way_of:
             self.unheld[set].discard(way)
         else:
