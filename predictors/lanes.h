@@ -51,6 +51,18 @@ HC_INLINE void hc_accumulate(hc_lanes *lanes) {
 #endif
 }
 
+// A bit for each lane in which a comparison held.
+HC_INLINE uint32_t hc_lane_bits(const hc_lanes *lanes) {
+#ifdef HC_AVX2
+    return _mm256_movemask_ps((__m256)*lanes);
+#else
+    uint32_t bits = 0;
+    for (int lane = 0; lane < HC_LANES; lane++)
+        bits |= (*lanes)[lane] & 1 << lane;
+    return bits;
+#endif
+}
+
 HC_INLINE int32_t hc_largest(const hc_lanes *lanes) {
 #ifdef HC_AVX2
     __m256i all = (__m256i)*lanes;

@@ -65,21 +65,22 @@ HC_INLINE hc_latest *hc_latest_of(hc_sampler *sampler, uint64_t key) {
     return sampler->latest + (key >> (64 - HC_LATEST_BITS));
 }
 
+HC_INLINE hc_forecast hc_hazards(const hc_lanes *weights) {
+    hc_lanes rarity = HC_MAX(HC_PRIOR - (*weights >> 2), HC_EACH(0));
+    rarity = HC_MIN(rarity, HC_EACH(16 * HC_HALVING));
+    return HC_NARROW(HC_HALVED(rarity) >> 2);
+}
+
+HC_INLINE int32_t *hc_cell(hc_reuse_model *self, const hc_sample *sample, int table, int span) {
+    return (int32_t *)(self->rows + sample->rows.at[table]) + span;
+}
+
 // Here the lanes are the features.
-HC_INLINE void hc_train(hc_reuse_model *self, const hc_sample *sample, int span) {
-    int32_t *column = (int32_t *)self->rows + span, *cells[HC_FEATURES], sum = 0;
+HC_INLINE void hc_train(hc_reuse_model *self, const hc_sample *sample, int span, int32_t error) {
     hc_lanes old = {0};
 #pragma GCC unroll 8
-    for (int table = 0; table < HC_FEATURES; table++) {
-        cells[table] = column + sample->rows.at[table] * HC_LANES;
-        old[table] = *cells[table];
-        sum += *cells[table] >> 16;
-    }
-    int32_t rarity = hc_clamp(HC_PRIOR - (sum >> 2), 0, 16 * HC_HALVING);
-    int32_t hazard = HC_HALVED(rarity) >> 2;
-    int32_t error = HC_HALVED(hazard) - (sample->reused ? 0 : HC_CERTAIN);
-    if (error > -HC_TOLERATED && error < HC_TOLERATED)
-        return;
+    for (int table = 0; table < HC_FEATURES; table++)
+        old[table] = *hc_cell(self, sample, table, span);
     hc_lanes maturity = old & 0xFFFF, youth = HC_MATURE - maturity;
     hc_lanes rate = HC_LASTING_RATE + (youth * HC_YOUNG_RATES >> 14);
     hc_lanes weights = (old >> 16) + ((error * rate + 8192) >> 14);
@@ -88,28 +89,42 @@ HC_INLINE void hc_train(hc_reuse_model *self, const hc_sample *sample, int span)
     hc_lanes new = weights * 65536 + maturity + (youth >> HC_MATURING);
 #pragma GCC unroll 8
     for (int table = 0; table < HC_FEATURES; table++)
-        *cells[table] = new[table];
+        *hc_cell(self, sample, table, span) = new[table];
 }
 
-static void hc_learn(hc_reuse_model *self, hc_sampler *sampler, const hc_sighting *seen,
-                     uint8_t kind) {
-    uint32_t shift = self->features.unit_shift;
+HC_INLINE void hc_note_reuse(hc_reuse_model *self, hc_sampler *sampler, const hc_sighting *seen,
+                             bool gains) {
     hc_latest *latest = hc_latest_of(sampler, seen->key), old = *latest;
     *latest = (hc_latest){seen->key >> 32 | 1, seen->time};
     uint16_t age = seen->time - old.time;
-    if (old.tag == latest->tag && age && age <= HC_HORIZON << shift && hc_gains(self, kind))
+    if (old.tag == latest->tag && age && age <= HC_HORIZON << self->features.unit_shift && gains)
         hc_sample_at(self, sampler, old.time)->reused = age;
-    uint32_t waiting = 0; // a bit for each span that has something to learn
+}
+
+// No two spans share a weight, so all their errors can be found before any is trained.
+static void hc_learn(hc_reuse_model *self, hc_sampler *sampler, uint64_t time) {
+    uint32_t shift = self->features.unit_shift;
+    const hc_sample *samples[HC_LANES];
+    hc_lanes weights = {0}, reused = {0};
+#pragma GCC unroll 8
     for (int span = 0; span < HC_LANES; span++) {
-        uint32_t start = HC_STARTS[span] << shift, end = HC_ENDS[span] << shift;
-        uint32_t reused = hc_sample_at(self, sampler, seen->time - end)->reused;
-        waiting |= ((seen->time >= end) & (reused - 1 >= start)) << span;
+        samples[span] = hc_sample_at(self, sampler, time - (HC_ENDS[span] << shift));
+        int32_t sum = 0;
+#pragma GCC unroll 8
+        for (int table = 0; table < HC_FEATURES; table++)
+            sum += *hc_cell(self, samples[span], table, span) >> 16;
+        weights[span] = sum;
+        reused[span] = samples[span]->reused;
     }
-    for (; waiting; waiting &= waiting - 1) {
-        int span = __builtin_ctz(waiting);
-        hc_train(self, hc_sample_at(self, sampler, seen->time - (HC_ENDS[span] << shift)), span);
+    hc_lanes hazards = HC_WIDEN(hc_hazards(&weights));
+    hc_lanes errors = HC_HALVED(hazards) - (HC_CERTAIN & (reused == 0));
+    hc_lanes due = HC_ENDS << shift <= (int32_t)hc_clamp(time, 0, INT32_MAX);
+    hc_lanes waited = (reused == 0) | (reused > HC_STARTS << shift);
+    hc_lanes wanted = due & waited & (HC_MAX(errors, -errors) >= HC_TOLERATED);
+    for (uint32_t spans = hc_lane_bits(&wanted); spans; spans &= spans - 1) {
+        int span = __builtin_ctz(spans);
+        hc_train(self, samples[span], span, errors[span]);
     }
-    *hc_sample_at(self, sampler, seen->time) = (hc_sample){seen->rows, 0};
 }
 
 // The first half of `forecast`. It also asks the memory for what the second half will read.
@@ -135,15 +150,17 @@ HC_INLINE void hc_observe(hc_reuse_model *self, hc_set set, const hc_access *acc
 }
 
 HC_INLINE hc_forecast hc_forecast_for(hc_reuse_model *self, const hc_sighting *seen, uint8_t kind) {
-    if (self->sampler_of[seen->group])
-        hc_learn(self, self->samplers + self->sampler_of[seen->group] - 1, seen, kind);
+    if (self->sampler_of[seen->group]) {
+        hc_sampler *sampler = self->samplers + self->sampler_of[seen->group] - 1;
+        hc_note_reuse(self, sampler, seen, hc_gains(self, kind));
+        hc_learn(self, sampler, seen->time);
+        *hc_sample_at(self, sampler, seen->time) = (hc_sample){seen->rows, 0};
+    }
     hc_lanes sum = {0};
 #pragma GCC unroll 8
     for (int table = 0; table < HC_FEATURES; table++)
         sum += self->rows[seen->rows.at[table]] >> 16;
-    hc_lanes rarity = HC_MAX(HC_PRIOR - (sum >> 2), HC_EACH(0));
-    rarity = HC_MIN(rarity, HC_EACH(16 * HC_HALVING));
-    return HC_NARROW(HC_HALVED(rarity) >> 2);
+    return hc_hazards(&sum);
 }
 
 #endif
