@@ -41,7 +41,7 @@ COMPILED_TWICE = re.compile(r"^HC_(KERNEL|POLICY|PREDICTOR)\(", re.MULTILINE)
 
 
 def files(pattern: str) -> list[Path]:
-    return [path for folder in FOLDERS for path in sorted(Path(folder).glob(pattern))]
+    return [path for folder in FOLDERS for path in sorted(Path(folder).rglob(pattern))]
 
 
 def twin_table() -> str:

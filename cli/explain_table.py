@@ -6,7 +6,7 @@ from hintcache.c_shim.cache import format_size
 from hintcache.cli.console import number, print_table
 from hintcache.evaluation.explain import Explanation, Row
 from hintcache.evaluation.places import Place
-from hintcache.trace_readers.elf_names import spellings
+from hintcache.trace_readers.binaries.elf_names import spellings
 
 HEADERS = {
     "accesses": "accesses",

@@ -45,8 +45,8 @@ def command(out: str, skip: int, format: Any, program: tuple[str, ...], **option
     """
     from hintcache.c_shim.cache import Cache
     from hintcache.evaluation.functions import split_options
-    from hintcache.trace_readers.load_map import SUFFIX
-    from hintcache.trace_readers.recording import record
+    from hintcache.trace_readers.binaries.load_map import SUFFIX
+    from hintcache.trace_readers.recording.recorder import record
 
     format = format or ("stream" if STREAM_SUFFIX in Path(out).suffixes[-2:] else "champsim")
     source = click.get_current_context().get_parameter_source

@@ -15,7 +15,7 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.spec import Call, parse
 from hintcache.c_shim.user_code import is_reference
 from hintcache.predictors.rules import Rules
-from hintcache.trace_readers.load_map import find_load_map, read_load_map
+from hintcache.trace_readers.binaries.load_map import find_load_map, read_load_map
 
 Files = dict[str, str]
 """Digests by absolute path."""
@@ -48,7 +48,7 @@ def files_digest(files: Files) -> str | None:
 def own_digest(*patterns: str) -> str:
     """Of the installed hintcache, which a researcher may edit without changing its version."""
     root = Path(__file__).parents[1]
-    paths = (p for name in COUNTING_FOLDERS for glob in patterns for p in (root / name).glob(glob))
+    paths = (p for name in COUNTING_FOLDERS for glob in patterns for p in (root / name).rglob(glob))
     return short_digest(map(file_digest, sorted(paths)))
 
 

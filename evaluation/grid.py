@@ -26,7 +26,7 @@ from hintcache.evaluation.shape import Shape
 from hintcache.policies.registry import make_policy
 from hintcache.predictors.registry import make_hints
 from hintcache.predictors.rules import Rules
-from hintcache.trace_readers.load_map import SUFFIX as LOAD_MAP
+from hintcache.trace_readers.binaries.load_map import SUFFIX as LOAD_MAP
 from hintcache.trace_readers.trace import ReadOptions
 
 SWEPT: dict[str, Callable[[str], int] | None] = {

@@ -8,8 +8,8 @@ from hintcache.c_shim.records import Accesses, Bytes
 from hintcache.c_shim.twins import Engine
 from hintcache.predictors.calling import Caller, start_predictor
 from hintcache.predictors.rules import Rules
-from hintcache.trace_readers.addresses import known_translation, translation
-from hintcache.trace_readers.sightings import Sightings
+from hintcache.trace_readers.binaries.addresses import known_translation, translation
+from hintcache.trace_readers.binaries.sightings import Sightings
 from hintcache.trace_readers.trace import Trace
 
 

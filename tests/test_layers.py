@@ -39,7 +39,7 @@ def folders_used(path):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_go_downward(layer):
     sources = [path for path in (ROOT / layer).rglob("*") if path.suffix in (".py", ".c", ".h")]
-    used = {path.name: folders_used(path) for path in sources if path != ENTRY_POINT}
+    used = {path: folders_used(path) for path in sources if path != ENTRY_POINT}
     assert any(used.values())
     allowed = set(LAYERS[LAYERS.index(layer) :])
     assert {name: folders - allowed for name, folders in used.items() if folders - allowed} == {}

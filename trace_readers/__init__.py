@@ -1,1 +1,1 @@
-"""Bytes to chunks of accesses, one format a file; the L1/L2 filter; ELF symbols."""
+"""Bytes to chunks of accesses, one format a file, and the L1/L2 filter."""

@@ -20,9 +20,9 @@ from programs import (
 from simulators import Simulation
 
 import hintcache
-from hintcache.trace_readers.champsim_writer import ChampSimWriter
 from hintcache.trace_readers.events import EVENT, FETCH, LOAD, STORE, Events
-from hintcache.trace_readers.recording import Window
+from hintcache.trace_readers.recording.champsim_writer import ChampSimWriter
+from hintcache.trace_readers.recording.recorder import Window
 
 CHAMPSIM = os.environ.get("CHAMPSIM_BIN") and Path(os.environ["CHAMPSIM_BIN"]).resolve()
 # With no C library a run takes a dozen instructions, each of them known.

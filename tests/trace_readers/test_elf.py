@@ -10,12 +10,12 @@ import pytest
 from programs import PIE, compiled, example, line_of, tool
 
 from hintcache import HintcacheError, HintcacheWarning
-from hintcache.trace_readers import elf_debug
-from hintcache.trace_readers.binary import Binary
-from hintcache.trace_readers.elf import open_binary
-from hintcache.trace_readers.elf_names import source_name, spellings
-from hintcache.trace_readers.source_index import SourceIndex
-from hintcache.trace_readers.x86 import may_touch_memory
+from hintcache.trace_readers.binaries import elf_debug
+from hintcache.trace_readers.binaries.binary import Binary
+from hintcache.trace_readers.binaries.elf import open_binary
+from hintcache.trace_readers.binaries.elf_names import source_name, spellings
+from hintcache.trace_readers.binaries.source_index import SourceIndex
+from hintcache.trace_readers.binaries.x86 import may_touch_memory
 
 BASE = 0x7F12_3400_0000
 SOURCE = """\

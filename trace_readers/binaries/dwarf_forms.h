@@ -2,7 +2,7 @@
 #ifndef HC_DWARF_FORMS_H
 #define HC_DWARF_FORMS_H
 
-#include "trace_readers/dwarf.h"
+#include "trace_readers/binaries/dwarf.h"
 
 typedef struct {
     unsigned version, address_size, offset_size;

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.native import ffi, lib
-from hintcache.trace_readers.elf import Elf
-from hintcache.trace_readers.elf_debug import shared_debug_file
-from hintcache.trace_readers.elf_names import text_at
+from hintcache.trace_readers.binaries.elf import Elf
+from hintcache.trace_readers.binaries.elf_debug import shared_debug_file
+from hintcache.trace_readers.binaries.elf_names import text_at
 
 Table = NDArray[Any]
 ENTRY = np.dtype(

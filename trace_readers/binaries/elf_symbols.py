@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hintcache.c_shim.records import Words
-from hintcache.trace_readers.elf import Elf
-from hintcache.trace_readers.elf_names import source_name, text_at
+from hintcache.trace_readers.binaries.elf import Elf
+from hintcache.trace_readers.binaries.elf_names import source_name, text_at
 
 FUNCTIONS, OBJECTS = (2, 10), (1,)
 """STT_FUNC and STT_GNU_IFUNC; STT_OBJECT."""

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from hintcache.c_shim.errors import HintcacheError, warn
-from hintcache.trace_readers.binary import Binary
-from hintcache.trace_readers.elf import PAGE, Elf, open_binary
-from hintcache.trace_readers.load_map import Load, LoadMap
-from hintcache.trace_readers.sightings import Sightings
-from hintcache.trace_readers.source_index import SourceIndex
+from hintcache.trace_readers.binaries.binary import Binary
+from hintcache.trace_readers.binaries.elf import PAGE, Elf, open_binary
+from hintcache.trace_readers.binaries.load_map import Load, LoadMap
+from hintcache.trace_readers.binaries.sightings import Sightings
+from hintcache.trace_readers.binaries.source_index import SourceIndex
 
 UNPLACED = "cannot be matched to"
 

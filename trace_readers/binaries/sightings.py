@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from hintcache.c_shim.records import Accesses, Kind, Words
-from hintcache.trace_readers.addresses import Translation
-from hintcache.trace_readers.binary import Binary
-from hintcache.trace_readers.elf import PAGE, Elf
+from hintcache.trace_readers.binaries.addresses import Translation
+from hintcache.trace_readers.binaries.binary import Binary
+from hintcache.trace_readers.binaries.elf import PAGE, Elf
+from hintcache.trace_readers.binaries.ranges import NONE, covering
+from hintcache.trace_readers.binaries.x86 import LONGEST, may_touch_memory
 from hintcache.trace_readers.events import FETCH
-from hintcache.trace_readers.ranges import NONE, covering
-from hintcache.trace_readers.x86 import LONGEST, may_touch_memory
 
 TOLERATED = 0.1
 """Of arbitrary places in x86 code about half touch no memory; of true PCs, next to none."""

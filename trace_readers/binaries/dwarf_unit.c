@@ -1,7 +1,7 @@
 // A unit's functions and inlined calls, with their code (DWARF 5, sections 2.17, 3.3 and 7.5).
 #include <stdlib.h>
 
-#include "trace_readers/dwarf_forms.h"
+#include "trace_readers/binaries/dwarf_forms.h"
 
 enum { MAX_NESTING = 1024, MAX_CODE = 1 << 16 };
 enum { CLASS = 0x02, STRUCT = 0x13, UNION = 0x17, INLINED = 0x1D, FUNCTION = 0x2E, SPACE = 0x39 };

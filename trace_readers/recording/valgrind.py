@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Self
 
 from hintcache.c_shim.errors import HintcacheError, warn
+from hintcache.trace_readers.binaries.elf import open_binary
+from hintcache.trace_readers.binaries.load_map import Load
+from hintcache.trace_readers.binaries.program import load_of
 from hintcache.trace_readers.byte_stream import ByteStream
-from hintcache.trace_readers.elf import open_binary
-from hintcache.trace_readers.load_map import Load
-from hintcache.trace_readers.program import load_of
 from hintcache.trace_readers.text import line_blocks
 
 OPTIONS = (

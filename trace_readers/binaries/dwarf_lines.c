@@ -1,7 +1,7 @@
 // Runs a line program, and reads its table of files (DWARF 5, section 6.2).
 #include <stdlib.h>
 
-#include "trace_readers/dwarf_forms.h"
+#include "trace_readers/binaries/dwarf_forms.h"
 
 enum { EXTENDED, COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, CONST_ADD_PC = 8, FIXED_ADVANCE_PC };
 enum { END_SEQUENCE = 1, SET_ADDRESS };

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hintcache.c_shim.records import Words
-from hintcache.trace_readers.dwarf import Dwarf
-from hintcache.trace_readers.dwarf_functions import Frame, Function, Functions
-from hintcache.trace_readers.elf import Elf
-from hintcache.trace_readers.elf_debug import debug_file
-from hintcache.trace_readers.elf_symbols import FUNCTIONS, OBJECTS, Symbols
-from hintcache.trace_readers.ranges import NONE, covering
+from hintcache.trace_readers.binaries.dwarf import Dwarf
+from hintcache.trace_readers.binaries.dwarf_functions import Frame, Function, Functions
+from hintcache.trace_readers.binaries.elf import Elf
+from hintcache.trace_readers.binaries.elf_debug import debug_file
+from hintcache.trace_readers.binaries.elf_symbols import FUNCTIONS, OBJECTS, Symbols
+from hintcache.trace_readers.binaries.ranges import NONE, covering
 
 
 class DataObject(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hintcache.c_shim.records import Words
-from hintcache.trace_readers.dwarf import Dwarf, Unit
-from hintcache.trace_readers.elf_names import source_name
-from hintcache.trace_readers.ranges import NONE, covering
+from hintcache.trace_readers.binaries.dwarf import Dwarf, Unit
+from hintcache.trace_readers.binaries.elf_names import source_name
+from hintcache.trace_readers.binaries.ranges import NONE, covering
 
 INLINED, FUNCTION, NAMESPACE = 0x1D, 0x2E, 0x39
 MAX_LINKS = 16

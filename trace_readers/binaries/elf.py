@@ -17,8 +17,8 @@ from elftools.elf.elffile import ELFFile
 from elftools.elf.notes import iter_notes
 
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.trace_readers.binaries.elf_names import text_at
 from hintcache.trace_readers.compression import COMPRESSIONS
-from hintcache.trace_readers.elf_names import text_at
 
 PAGE = 4096
 ZLIB, ZSTD = "ELFCOMPRESS_ZLIB", (2, "ELFCOMPRESS_ZSTD")

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hintcache.trace_readers.binary import Binary
-from hintcache.trace_readers.dwarf import Table, Unit
-from hintcache.trace_readers.dwarf_functions import INLINED
-from hintcache.trace_readers.elf_names import spellings
-from hintcache.trace_readers.elf_symbols import Symbols
+from hintcache.trace_readers.binaries.binary import Binary
+from hintcache.trace_readers.binaries.dwarf import Table, Unit
+from hintcache.trace_readers.binaries.dwarf_functions import INLINED
+from hintcache.trace_readers.binaries.elf_names import spellings
+from hintcache.trace_readers.binaries.elf_symbols import Symbols
 
 OWN_LINE = 1 << 16
 """The closeness of an instruction's own line, which exceeds that of any call around it."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hintcache.c_shim.errors import warn
-from hintcache.trace_readers.elf import Elf
+from hintcache.trace_readers.binaries.elf import Elf
 
 DEBUG_ROOT = Path("/usr/lib/debug")
 

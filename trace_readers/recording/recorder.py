@@ -9,15 +9,15 @@ import numpy as np
 
 from hintcache.c_shim.cache import Cache, whole_number
 from hintcache.c_shim.errors import HintcacheError, warn
-from hintcache.trace_readers.champsim_writer import ChampSimWriter
+from hintcache.trace_readers.binaries.load_map import SUFFIX, LoadMap
 from hintcache.trace_readers.events import Events
 from hintcache.trace_readers.filter import Filter
 from hintcache.trace_readers.lackey import Lackey
-from hintcache.trace_readers.load_map import SUFFIX, LoadMap
 from hintcache.trace_readers.output import whole_file
+from hintcache.trace_readers.recording.champsim_writer import ChampSimWriter
+from hintcache.trace_readers.recording.valgrind import Valgrind
 from hintcache.trace_readers.stream import Header, StreamWriter
 from hintcache.trace_readers.trace import ReadOptions
-from hintcache.trace_readers.valgrind import Valgrind
 
 Format = Literal["champsim", "stream"]
 ENDLESS = 2**64

@@ -1,0 +1,1 @@
+"""The binaries behind a trace: where they were loaded, their ELF symbols and their DWARF."""

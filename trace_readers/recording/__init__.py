@@ -1,0 +1,1 @@
+"""Records a program under Valgrind, as a trace with its load map."""
