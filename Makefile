@@ -6,6 +6,8 @@ FOLDERS = api cli evaluation adapters policies predictors trace_readers c_shim \
 # A folder's time changes when a file is added, and the strict editable install must then be redone.
 SOURCES = pyproject.toml setup.py $(FOLDERS) $(wildcard $(FOLDERS:=/*.[ch]))
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Without bytecode, each of the many commands that the tests start would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint clean
 
@@ -34,5 +36,5 @@ $(VENV)/hintcache.stamp: $(SOURCES) | $(BIN)/python
 # Installs one extra's packages without building hintcache again.
 $(VENV)/%.stamp: pyproject.toml | $(BIN)/python
 	@$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
-	$(INSTALL) --requirement $@.txt
+	$(INSTALL) --no-compile --requirement $@.txt
 	@touch $@

@@ -8,6 +8,8 @@ from hintcache.c_shim.errors import HintcacheError
 
 DEFAULT_SETS, DEFAULT_WAYS, DEFAULT_LINE_SIZE = 2048, 16, 64
 MAX_LINES = 2**26
+TAG_BITS = 31
+"""For counting state in hardware: of a line in the default cache, with 48-bit addresses."""
 
 
 def whole_number(what: str, value: object, least: int, most: int = 2**64 - 1) -> int:

@@ -38,10 +38,13 @@ class Builtin:
         return None
 
 
+def is_ours(component: object) -> bool:
+    """False also for a user's subclass of one of ours, which may behave in any way."""
+    return type(component).__module__.startswith("hintcache.")
+
+
 def twin_of(component: object) -> Twin | None:
-    """The twin of a policy or a predictor. A user's subclass of one of ours has none."""
-    ours = type(component).__module__.startswith("hintcache.")
-    return component.twin() if ours and isinstance(component, Builtin) else None
+    return component.twin() if is_ours(component) and isinstance(component, Builtin) else None
 
 
 class NativeTwin:

@@ -3,12 +3,11 @@
 from abc import abstractmethod
 from collections import defaultdict
 
-from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.cache import TAG_BITS, Cache
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Access
 from hintcache.c_shim.ways import Ways
 from hintcache.policies.composite import Composite
-from hintcache.policies.mark0 import TAG_BITS
 from hintcache.policies.policy import BYPASS, Policy
 from hintcache.policies.shadow import Contents, Shadow, Step
 

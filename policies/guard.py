@@ -3,7 +3,7 @@ from dataclasses import dataclass, field
 
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.records import Access
-from hintcache.c_shim.twins import Twin
+from hintcache.c_shim.twins import Twin, is_ours
 from hintcache.c_shim.ways import Ways
 from hintcache.policies.composite import Composite
 from hintcache.policies.follow import Follow
@@ -37,8 +37,7 @@ class Guard(Composite):
 
     def start(self, cache: Cache) -> None:
         (policy,) = self.parts
-        ours = type(policy).__module__.startswith("hintcache.")
-        self.inner, self.second = policy if ours else Shadowed(policy), Follow()
+        self.inner, self.second = policy if is_ours(policy) else Shadowed(policy), Follow()
         self.inner.start(cache)
         self.second.start(cache)
         self.ways, self.rng = cache.ways, self.own_rng(cache)

@@ -1,14 +1,11 @@
 from collections import defaultdict
 
-from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.cache import TAG_BITS, Cache
 from hintcache.c_shim.records import Access
 from hintcache.c_shim.rng import Rng
 from hintcache.c_shim.ways import Ways
 from hintcache.policies.guarantee import Facts, harmonic, way_bits
 from hintcache.policies.lazy import Lazy
-
-TAG_BITS = 31
-"""Of a line in the default cache, with 48-bit addresses."""
 
 
 class Mark0(Lazy):

@@ -6,7 +6,7 @@ from typing import Final
 
 from hintcache.c_shim.cache import Cache
 from hintcache.c_shim.records import Access, Setup
-from hintcache.c_shim.twins import Builtin
+from hintcache.c_shim.twins import Builtin, is_ours
 from hintcache.policies.guarantee import Facts
 
 BYPASS: Final = -1
@@ -51,9 +51,7 @@ class BuiltinPolicy(Builtin, Policy):
 
 
 def bound_of(policy: Policy, facts: Facts) -> float | None:
-    """A user's subclass of one of our policies does not inherit the guarantee."""
-    ours = type(policy).__module__.startswith("hintcache.")
-    return policy.bound(facts) if ours and isinstance(policy, BuiltinPolicy) else None
+    return policy.bound(facts) if is_ours(policy) and isinstance(policy, BuiltinPolicy) else None
 
 
 def walk(policy: Policy) -> Iterator[Policy]:

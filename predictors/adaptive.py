@@ -1,11 +1,11 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.cache import TAG_BITS, Cache
 from hintcache.c_shim.lru_cache import LruCache
 from hintcache.c_shim.second_chance import SecondChance
 from hintcache.predictors.forecast import SPANS, Forecast, worth
-from hintcache.predictors.forecasting import TAG_BITS, Forecasting
+from hintcache.predictors.forecasting import Forecasting
 
 RENT, RENT_BY_HITS = 192, 160
 """What a way must earn in k/2 accesses, in 4096ths of a hit: if none hit, and more if all do."""

@@ -1,9 +1,9 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.cache import TAG_BITS, Cache
 from hintcache.predictors.forecast import HALVING, Forecast, remaining
-from hintcache.predictors.forecasting import TAG_BITS, Forecasting
+from hintcache.predictors.forecasting import Forecasting
 
 
 @dataclass

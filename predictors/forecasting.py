@@ -8,9 +8,6 @@ from hintcache.predictors.forecast import TICKS, Forecast
 from hintcache.predictors.predictor import BuiltinPredictor
 from hintcache.predictors.reuse_model import ReuseModel
 
-TAG_BITS = 31
-"""Of a line in the default cache, with 48-bit addresses."""
-
 
 class Forecasting(BuiltinPredictor):
     """With `writebacks`, a writeback's hit is worth as much as any other; else it is worthless."""
