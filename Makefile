@@ -1,8 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-FOLDERS = api cli evaluation adapters policies predictors trace_readers c_shim \
-	trace_readers/binaries trace_readers/recording
+TOP = api cli evaluation adapters policies predictors trace_readers c_shim
+FOLDERS = $(TOP) $(patsubst %/__init__.py,%,$(wildcard $(TOP:=/*/__init__.py)))
 # A folder's time changes when a file is added, and the strict editable install must then be redone.
 SOURCES = pyproject.toml setup.py $(FOLDERS) $(wildcard $(FOLDERS:=/*.[ch]))
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from hintcache.evaluation.functions import replay as replay
     from hintcache.evaluation.hosting import libcachesim_cache as libcachesim_cache
     from hintcache.evaluation.result import Result as Result
-    from hintcache.evaluation.sweep import sweep as sweep
+    from hintcache.evaluation.sweep.sweep import sweep as sweep
     from hintcache.policies.policy import BYPASS as BYPASS
     from hintcache.policies.policy import Policy as Policy
     from hintcache.predictors.predictor import Predictor as Predictor
@@ -41,7 +41,7 @@ _HOMES = {
     "libcachesim_cache": "evaluation.hosting",
     "read": "evaluation.functions",
     "replay": "evaluation.functions",
-    "sweep": "evaluation.sweep",
+    "sweep": "evaluation.sweep.sweep",
 }
 
 if not TYPE_CHECKING:

@@ -10,8 +10,8 @@ from hintcache.cli.console import number, print_table, working
 from hintcache.cli.options import json_option, seed_option
 
 if TYPE_CHECKING:
-    from hintcache.evaluation.adversaries import Bout, Constraint
-    from hintcache.evaluation.instances import Instance
+    from hintcache.evaluation.theorems.adversaries import Bout, Constraint
+    from hintcache.evaluation.theorems.instances import Instance
 
 INSTANCES = {
     "adaptive": "always the page that the policy lacks",
@@ -119,8 +119,8 @@ def command(
     from json import dumps
 
     from hintcache.c_shim.cache import whole_number
-    from hintcache.evaluation.adversaries import adversaries_named, play
-    from hintcache.evaluation.player import Player
+    from hintcache.evaluation.theorems.adversaries import adversaries_named, play
+    from hintcache.evaluation.theorems.player import Player
 
     seed, adversaries = whole_number("seed", seed, 0), adversaries_named(name, hint)
     first, instance, bouts = adversaries[0], None, []

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from hintcache.c_shim.cache import format_size
 from hintcache.cli.console import number, print_table
-from hintcache.evaluation.explain import Explanation, Row
-from hintcache.evaluation.places import Place
+from hintcache.evaluation.explain.explain import Explanation, Row
+from hintcache.evaluation.explain.places import Place
 from hintcache.trace_readers.binaries.elf_names import spellings
 
 HEADERS = {

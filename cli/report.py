@@ -28,7 +28,7 @@ def command(folder: str, output: str | None, only: tuple[str, ...]) -> None:
     """
     if not find_spec("matplotlib"):
         raise HintcacheError("a report needs Matplotlib: pip install 'hintcache[report]'")
-    from hintcache.evaluation.report import FIGURES, PAGE, write_report
+    from hintcache.evaluation.report.report import FIGURES, PAGE, write_report
 
     target = Path(output or folder)
     with working() as progress:

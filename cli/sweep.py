@@ -18,7 +18,7 @@ from hintcache.cli.options import json_option, plan_options, reading_options, sh
 from hintcache.cli.run import DEFAULT_POLICIES
 
 if TYPE_CHECKING:
-    from hintcache.evaluation.sweep import Sweep
+    from hintcache.evaluation.sweep.sweep import Sweep
 
 INCOMPLETE = 1
 MOST_RANKED = 20
@@ -64,7 +64,7 @@ def command(json: bool, csv: bool, **options: Any) -> int:
       hintcache sweep experiment.toml
     """
     from hintcache.evaluation.result import as_csv, as_json
-    from hintcache.evaluation.sweep_rows import as_result
+    from hintcache.evaluation.sweep.ledger import as_result
 
     if json and csv:
         raise HintcacheError("choose one of --json and --csv")
@@ -84,7 +84,7 @@ def command(json: bool, csv: bool, **options: Any) -> int:
 
 def settings_of(options: dict[str, Any]) -> dict[str, Any]:
     """What the file says, overruled by what was typed."""
-    from hintcache.evaluation.sweep_file import read_sweep_file
+    from hintcache.evaluation.sweep.toml_file import read_sweep_file
 
     source = click.get_current_context().get_parameter_source
     default = click.core.ParameterSource.DEFAULT
@@ -104,9 +104,9 @@ def settings_of(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def run(settings: dict[str, Any]) -> "Sweep":
-    from hintcache.evaluation.grid import Grid
-    from hintcache.evaluation.sweep import Sweep
-    from hintcache.evaluation.workers import cluster
+    from hintcache.evaluation.sweep.grid import Grid
+    from hintcache.evaluation.sweep.sweep import Sweep
+    from hintcache.evaluation.sweep.workers import cluster
 
     take = settings.pop
     output, scheduler = take("output"), take("scheduler", None)
@@ -156,9 +156,9 @@ def log_lines() -> Callable[[str, float | None], None]:
 
 
 def print_summary(sweep: "Sweep") -> None:
-    from hintcache.evaluation.report_tables import ranking_table
-    from hintcache.evaluation.store import TABLE
-    from hintcache.evaluation.summary import FUTURE, Summary
+    from hintcache.evaluation.report.summary import FUTURE, Summary
+    from hintcache.evaluation.report.tables import ranking_table
+    from hintcache.evaluation.sweep.store import TABLE
 
     summary = Summary(sweep.ledger.rows())
     shown, total = summary.ranking[:MOST_RANKED], len(summary.ranking)

@@ -11,9 +11,9 @@ from hintcache.cli.console import print_table, working
 from hintcache.cli.options import json_option, seed_option
 
 if TYPE_CHECKING:
-    from hintcache.evaluation.counterexample import Counterexample, Search
-    from hintcache.evaluation.theorems import Check
-    from hintcache.evaluation.trials import Trial
+    from hintcache.evaluation.theorems.checks import Check
+    from hintcache.evaluation.theorems.counterexample import Counterexample, Search
+    from hintcache.evaluation.theorems.trials import Trial
 
 FAILED = 1
 MOST_WAYS = 64
@@ -121,9 +121,9 @@ def verify_claim(
     import math
 
     from hintcache.c_shim.cache import whole_number
-    from hintcache.evaluation.claim import Claim
-    from hintcache.evaluation.counterexample import USUAL_TRIES, USUAL_WAYS, Search
-    from hintcache.evaluation.player import Player
+    from hintcache.evaluation.theorems.claim import Claim
+    from hintcache.evaluation.theorems.counterexample import USUAL_TRIES, USUAL_WAYS, Search
+    from hintcache.evaluation.theorems.player import Player
 
     additive, tries = options["additive"], options["tries"]
     if additive is not None and not 0 <= additive < math.inf:
@@ -148,7 +148,7 @@ def verify_claim(
 
 def verify_theorems(ways: int | None, seed: int, json: bool) -> bool:
     from hintcache.c_shim.cache import whole_number
-    from hintcache.evaluation.theorems import USUAL_WAYS, check_theorems
+    from hintcache.evaluation.theorems.checks import USUAL_WAYS, check_theorems
 
     ways = USUAL_WAYS if ways is None else whole_number("ways", ways, 2, MOST_WAYS)
     with working() as progress:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hintcache.evaluation import instances
+from hintcache.evaluation.theorems import instances
 from hintcache.policies.guarantee import harmonic
 
 USERS = ["-p", "user_policies:StrictLru", "-p", "user_policies:WayZero"]

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from sweeps import sweep, write_trace
 
-from hintcache.evaluation import drawing, figures_by_trace, figures_of_hints
-from hintcache.evaluation.estimates import student
-from hintcache.evaluation.store import Store
-from hintcache.evaluation.summary import Summary, select, short_names
+from hintcache.evaluation.report import drawing, figures_by_trace, figures_of_hints
+from hintcache.evaluation.report.estimates import student
+from hintcache.evaluation.report.summary import Summary, select, short_names
+from hintcache.evaluation.sweep.store import Store
 
 
 class Page(HTMLParser):

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from hintcache.evaluation import theorems
-from hintcache.evaluation.claim import Claim
+from hintcache.evaluation.theorems import checks
+from hintcache.evaluation.theorems.claim import Claim
 
 
 def verify(cli, policy, claim, *options):
@@ -25,11 +25,11 @@ def test_all_seven_theorems_hold(cli):
 
 
 def test_a_theorem_that_is_not_met_fails_the_command(cli, monkeypatch):
-    upper = theorems.UPPER_BOUNDS[0]._replace(policies=("lru",))
-    lower = replace(theorems.ADVERSARIES[2], policies=("opt",))
+    upper = checks.UPPER_BOUNDS[0]._replace(policies=("lru",))
+    lower = replace(checks.ADVERSARIES[2], policies=("opt",))
     for bounds, adversaries in (((upper,), ()), ((), (lower,))):
-        monkeypatch.setattr(theorems, "UPPER_BOUNDS", bounds)
-        monkeypatch.setattr(theorems, "ADVERSARIES", adversaries)
+        monkeypatch.setattr(checks, "UPPER_BOUNDS", bounds)
+        monkeypatch.setattr(checks, "ADVERSARIES", adversaries)
         outcome = cli("verify", "--ways", 2)
         assert outcome.status == 1
         assert "FAILS" in outcome.out

@@ -3,7 +3,7 @@ import pytest
 from hintcache import HintcacheError
 from hintcache.c_shim.cache import parse_size
 from hintcache.c_shim.counts import count
-from hintcache.evaluation.ranges import expand, values
+from hintcache.evaluation.sweep.ranges import expand, values
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from sweeps import sweep, table, write_trace
 
 from hintcache import HintcacheError, HintcacheWarning
-from hintcache.evaluation.store import Store
+from hintcache.evaluation.sweep.store import Store
 
 JOURNAL = Path("out/journal.jsonl")
 VERSION_1 = Path(__file__).parent / "store_version_1"

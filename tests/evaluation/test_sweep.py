@@ -159,7 +159,7 @@ def test_other_options_are_not_reused(change, rows):
 
 def test_another_version_is_not_reused(monkeypatch):
     sweep("a.csv", "fifo")
-    monkeypatch.setattr("hintcache.evaluation.sweep_rows.__version__", "99")
+    monkeypatch.setattr("hintcache.evaluation.sweep.ledger.__version__", "99")
     assert sweep("a.csv", "fifo")[1].replays == 1
     assert [row["version"] for row in table()] == ["99"]
 

@@ -12,7 +12,7 @@ from samples import CACHES, cache_id, mixed_accesses, needs_no_arguments, page_a
 import hintcache
 from hintcache import BYPASS, Cache, HintcacheError, HintcacheWarning
 from hintcache.adapters.replay import HIT, start_replay
-from hintcache.evaluation.hard_inputs import relay
+from hintcache.evaluation.theorems.hard_inputs import relay
 from hintcache.policies.guarantee import harmonic
 from hintcache.policies.online_min import SUPPORT_PER_WAY, OnlineMin
 from hintcache.policies.registry import POLICIES, make_policy

@@ -1,0 +1,271 @@
+"""The rows of a sweep, arranged for comparison: by cache, by contender and by trace."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import takewhile
+from operator import itemgetter
+from pathlib import PurePath
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from hintcache.c_shim.cache import Cache, format_size, parse_size
+from hintcache.c_shim.errors import HintcacheError, unknown
+from hintcache.c_shim.spec import canonical
+from hintcache.evaluation.report.estimates import Estimate, estimate, geometric_mean
+from hintcache.evaluation.sweep.store import READING, Row, row_order
+from hintcache.trace_readers.trace import ReadOptions
+
+FUTURE = "*"
+HINT_COLUMNS = ("hints", "false0", "false1")
+"""A condition on one of these keeps the policies that take no hints."""
+SUFFIXES = re.compile(r"(?<=.)(\.[A-Za-z][A-Za-z0-9]*)+$")
+
+Seeds = dict[int, Row]
+Traces = dict[str, Seeds]
+Measure = Callable[[Row], float | None]
+_reading = itemgetter(*READING)
+
+
+def ratio(top: str, bottom: str) -> Measure:
+    return lambda row: row[top] / row[bottom] if row[top] is not None and row[bottom] else None
+
+
+def saving(top: str, bottom: str = "lru_misses") -> Measure:
+    share = ratio(top, bottom)
+    return lambda row: None if (value := share(row)) is None else 1 - value
+
+
+def measure(
+    traces: Iterable[Seeds], of: Measure, average: Callable[[Sequence[float]], float] = fmean
+) -> Estimate | None:
+    """Over the traces where it is defined."""
+    known = (
+        {seed: value for seed, row in seeds.items() if (value := of(row)) is not None}
+        for seeds in traces
+    )
+    found = list(filter(None, known))
+    return estimate(found, average) if found else None
+
+
+def mean(traces: Iterable[Seeds], of: Measure) -> float | None:
+    found = measure(traces, of)
+    return found.value if found else None
+
+
+class Setting(NamedTuple):
+    """A cache, and a way of reading the traces."""
+
+    sets: int
+    ways: int
+    line_size: int
+    reading: tuple[Any, ...]
+
+    @property
+    def size(self) -> int:
+        return self.sets * self.ways * self.line_size
+
+    @property
+    def pages(self) -> bool:
+        return self.sets == self.line_size == 1
+
+    def __str__(self) -> str:
+        shape = f"{format_size(self.size)} ({self.sets:,} × {self.ways:,} × {self.line_size} B)"
+        unusual = [
+            f"{name.replace('_', '-')} {value}"
+            for name, value in zip(READING, self.reading, strict=True)
+            if value != getattr(ReadOptions, name)
+        ]
+        return ", ".join([f"{self.ways:,} pages" if self.pages else shape, *unusual])
+
+
+class Contender(NamedTuple):
+    """A policy, with its hint source if it takes hints."""
+
+    policy: str
+    hints: str
+    uses_future: bool
+    setup: str | None
+    noise: tuple[float, float] | None
+    """The oracle's `false0` and `false1`."""
+
+    @classmethod
+    def of(cls, row: Row) -> "Contender":
+        noise = None if row["false0"] is None else (row["false0"], row["false1"])
+        hints = row["hints"] if row["setup"] else ""
+        return cls(row["policy"], hints, row["uses_future"], row["setup"], noise)
+
+    @property
+    def names(self) -> tuple[str, str]:
+        mark = FUTURE * self.uses_future
+        return (self.policy, self.hints + mark) if self.hints else (self.policy + mark, "")
+
+    @property
+    def yardstick(self) -> bool:
+        """Every row has the misses of these two, so the figures draw them anyway."""
+        return canonical(self.policy.strip()) in ("lru", "opt")
+
+
+class Standing(NamedTuple):
+    contender: Contender
+    rank: int | None
+    """None if it lacks some trace: its means cannot then be compared with the others'."""
+    traces: int
+    seeds: int
+    reduction: Estimate | None
+    demand_reduction: Estimate | None
+    lru_ratio: Estimate | None
+    opt_ratio: Estimate | None
+    """The two ratios are geometric means."""
+
+
+def rank(field: dict[Contender, Traces]) -> list[Standing]:
+    everything = len({trace for traces in field.values() for trace in traces})
+
+    def score(standing: Standing) -> tuple[bool, float]:
+        return standing.traces < everything, -standing.reduction.value if standing.reduction else 0
+
+    standings = [
+        Standing(
+            contender,
+            None,
+            len(traces),
+            min(map(len, traces.values())),
+            measure(traces.values(), saving("misses")),
+            measure(traces.values(), saving("demand_misses", "lru_demand_misses")),
+            measure(traces.values(), ratio("misses", "lru_misses"), geometric_mean),
+            measure(traces.values(), ratio("misses", "opt_misses"), geometric_mean),
+        )
+        for contender, traces in field.items()
+    ]
+    places: dict[object, int] = {}
+    return [
+        each._replace(rank=places.setdefault(score(each), place))
+        if each.traces == everything
+        else each
+        for place, each in enumerate(sorted(standings, key=score), 1)
+    ]
+
+
+class Summary:
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.rows = sorted(rows, key=row_order)
+        fields = defaultdict[Setting, dict[Contender, Traces]](dict)
+        for row in self.rows:
+            setting = Setting(row["sets"], row["ways"], row["line_size"], _reading(row))
+            traces = fields[setting].setdefault(Contender.of(row), {})
+            traces.setdefault(row["trace"], {})[row["seed"]] = row
+        self.settings = dict(sorted(fields.items(), key=lambda item: (item[0].size, item[0].ways)))
+        self.traces = short_names(dict.fromkeys(row["trace"] for row in self.rows))
+        self.has_demand = any(row["demand_accesses"] != row["accesses"] for row in self.rows)
+
+    @cached_property
+    def baselines(self) -> dict[Setting, dict[str, Row]]:
+        """For each trace a row that has what all of them share, with OPT if any has it."""
+        found: dict[Setting, dict[str, Row]] = {setting: {} for setting in self.settings}
+        for setting, field in self.settings.items():
+            for trace, seeds in (item for traces in field.values() for item in traces.items()):
+                for row in seeds.values():
+                    if trace not in found[setting] or row["opt_misses"] is not None:
+                        found[setting][trace] = row
+        return found
+
+    @cached_property
+    def focus(self) -> dict[str, Setting]:
+        """One setting a trace: the most complete, then the default cache, then a middling one."""
+        order, usual = list(self.settings), Cache()
+
+        def preference(index: int) -> tuple[int, bool, int]:
+            setting = order[index]
+            default = setting[:3] == (usual.sets, usual.ways, usual.line_size)
+            covered = sum(map(len, self.settings[setting].values()))
+            return -covered, not default, abs(index - len(order) // 2)
+
+        chosen: dict[str, Setting] = {}
+        for index in sorted(range(len(order)), key=preference):
+            chosen = dict.fromkeys(self.baselines[order[index]], order[index]) | chosen
+        return {trace: chosen[trace] for trace in self.traces}
+
+    @cached_property
+    def field(self) -> dict[Contender, Traces]:
+        """The rows of each trace in its focus."""
+        found = defaultdict[Contender, Traces](dict)
+        for trace, setting in self.focus.items():
+            for contender, traces in self.settings[setting].items():
+                if trace in traces:
+                    found[contender][trace] = traces[trace]
+        return dict(found)
+
+    @cached_property
+    def ranking(self) -> list[Standing]:
+        return rank(self.field)
+
+    def baseline(self, of: Measure, traces: Iterable[str]) -> float | None:
+        """The mean of something that belongs to the trace, such as LRU's misses or OPT's."""
+        return mean(({0: self.baselines[self.focus[trace]][trace]} for trace in traces), of)
+
+    @property
+    def scope(self) -> str:
+        return f"{counted(len(self.traces), 'trace')} in {self.focus_name}"
+
+    @property
+    def focus_name(self) -> str:
+        names = list(dict.fromkeys(map(str, self.focus.values())))
+        return " or ".join(names) if len(names) < 4 else "caches of their own"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """Without the folders and the suffixes, as far as the names stay distinct."""
+    paths = {name: PurePath(name) for name in names}
+    levels = zip(*(path.parent.parts for path in paths.values()), strict=False)
+    shared = len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
+    forms = {
+        name: (SUFFIXES.sub("", path.name), path.name, str(PurePath(*path.parts[shared:])), name)
+        for name, path in paths.items()
+    }
+    uses = Counter(form for several in forms.values() for form in set(several))
+    return {
+        name: next((form for form in several if uses[form] == 1), name)
+        for name, several in forms.items()
+    }
+
+
+def select(rows: list[Row], conditions: Sequence[str]) -> list[Row]:
+    """Rows that meet `COLUMN=VALUE` for each column named, with any of its values."""
+    short = short_names({row["trace"] for row in rows})
+    wanted = defaultdict[str, set[str]](set)
+
+    def spellings(row: Row, column: str) -> set[str]:
+        if column == "size":
+            return {str(row["sets"] * row["ways"] * row["line_size"])}
+        value = row.get(column)
+        other = short[value] if column == "trace" and value else value
+        return {str(value), f"{value:g}" if isinstance(value, float) else str(other)}
+
+    for condition in conditions:
+        column, equals, value = condition.partition("=")
+        column = canonical(column.strip())
+        if not equals:
+            raise HintcacheError(f"--only {condition}: write COLUMN=VALUE, such as ways=8")
+        if column not in (columns := ["size", *rows[0]]):
+            raise HintcacheError(f"--only {condition}: {unknown('column', column, columns)}")
+        value = str(parse_size(value)) if column == "size" else value
+        if value not in (known := set[str]().union(*(spellings(row, column) for row in rows))):
+            raise HintcacheError(f"--only {condition}: {unknown(column, value, known)}")
+        wanted[column].add(value)
+    kept = [
+        row
+        for row in rows
+        if all(
+            spellings(row, column) & values or (column in HINT_COLUMNS and not row["setup"])
+            for column, values in wanted.items()
+        )
+    ]
+    if not kept:
+        raise HintcacheError(f"no row has {' and '.join(conditions)}")
+    return kept

@@ -1,0 +1,107 @@
+"""The tables of a report, as cells that the page and the terminal can both show."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from hintcache.evaluation.report.estimates import Estimate
+from hintcache.evaluation.report.summary import Measure, Standing, Summary, measure, ratio, saving
+
+
+class Cell(NamedTuple):
+    text: str
+    number: float | None = None
+    """What to sort it by, in a column of numbers."""
+    margin: str = ""
+
+
+class Table(NamedTuple):
+    headers: list[str]
+    rows: list[list[Cell]]
+
+
+def figure(found: Estimate | None, pattern: str) -> Cell:
+    if found is None:
+        return Cell("")
+    # A margin that rounds to nothing would say that the seeds agree.
+    finer = {".1%": ".2%", ".3f": ".4f"}.get(pattern, pattern)
+    margin = format(found.margin or 0, finer)
+    if found.margin and not margin.strip("0.%"):
+        margin = f"<{margin.rstrip('%')[:-1]}1{'%' * margin.endswith('%')}"
+    return Cell(format(found.value, f"z{pattern}"), found.value, f"± {margin}" * bool(found.margin))
+
+
+def whole(number: int | None) -> Cell:
+    return Cell("") if number is None else Cell(f"{number:,}", number)
+
+
+def _table(rows: Sequence[dict[str, Cell]]) -> Table:
+    """Without the columns that are empty."""
+    headers = [header for header in rows[0] if any(row[header].text for row in rows)]
+    return Table(headers, [[row[header] for header in headers] for row in rows])
+
+
+def ranking_table(standings: Sequence[Standing], demand: bool) -> Table:
+    uneven = any(each.rank is None for each in standings)
+    return _table(
+        [
+            {
+                "rank": whole(each.rank),
+                "policy": Cell(each.contender.names[0]),
+                "hints": Cell(each.contender.names[1]),
+                "mean reduction\nover LRU": figure(each.reduction, ".1%"),
+                "mean demand\nreduction": figure(each.demand_reduction if demand else None, ".1%"),
+                "misses ÷ LRU\ngeomean": figure(each.lru_ratio, ".3f"),
+                "misses ÷ OPT\ngeomean": figure(each.opt_ratio, ".3f"),
+                "traces": whole(each.traces if uneven else None),
+                "seeds": whole(each.seeds),
+            }
+            for each in standings
+        ]
+    )
+
+
+def _field(name: str) -> Measure:
+    return lambda row: row[name]
+
+
+def results_table(summary: Summary, most: int) -> Table:
+    """One row for each trace, setting and contender, those of the focus first."""
+    measures: dict[str, tuple[Measure, str]] = {
+        "misses": (_field("misses"), ",.0f"),
+        "miss\nratio": (ratio("misses", "accesses"), ".1%"),
+        "reduction\nover LRU": (saving("misses"), ".1%"),
+        "demand\nreduction": (saving("demand_misses", "lru_demand_misses"), ".1%"),
+        "demand\nMPKI": (
+            lambda r: r["instructions"] and 1000 * r["demand_misses"] / r["instructions"],
+            ".2f",
+        ),
+        "misses\n÷ OPT": (ratio("misses", "opt_misses"), ".3f"),
+        "η0": (_field("eta0"), ",.0f"),
+        "η1": (_field("eta1"), ",.0f"),
+        "model\nmisses": (_field("model_misses"), ",.0f"),
+        "proven\nbound": (_field("bound"), ",.0f"),
+    }
+    if not summary.has_demand:
+        del measures["demand\nreduction"]
+
+    def rows(focus: bool) -> Iterator[dict[str, Cell]]:
+        for trace, name in summary.traces.items():
+            for setting, field in summary.settings.items():
+                for contender, traces in (
+                    field.items() if focus == (setting == summary.focus[trace]) else ()
+                ):
+                    if trace not in traces:
+                        continue
+                    cells = {
+                        header: figure(measure([traces[trace]], of), pattern)
+                        for header, (of, pattern) in measures.items()
+                    }
+                    yield {
+                        "trace": Cell(name),
+                        "cache": Cell(str(setting) * (len(summary.settings) > 1), setting.size),
+                        "policy": Cell(contender.names[0]),
+                        "hints": Cell(contender.names[1]),
+                    } | {h: c if h == "misses" else c._replace(margin="") for h, c in cells.items()}
+
+    return _table(list(islice((row for focus in (True, False) for row in rows(focus)), most)))

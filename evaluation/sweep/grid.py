@@ -1,0 +1,168 @@
+"""What a sweep is asked to run: its traces, ways of reading them, caches, policies and hints."""
+
+import glob
+import hashlib
+import importlib
+import inspect
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hintcache.c_shim.cache import parse_size
+from hintcache.c_shim.counts import count
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.evaluation.functions import several, split_options
+from hintcache.evaluation.plan import Plan, Recipe
+from hintcache.evaluation.shape import Shape
+from hintcache.evaluation.sweep import digests
+from hintcache.evaluation.sweep.local_modules import files_read, forget_modules
+from hintcache.evaluation.sweep.ranges import expand, values
+from hintcache.policies.registry import make_policy
+from hintcache.predictors.registry import make_hints
+from hintcache.predictors.rules import Rules
+from hintcache.trace_readers.binaries.load_map import SUFFIX as LOAD_MAP
+from hintcache.trace_readers.trace import ReadOptions
+
+SWEPT: dict[str, Callable[[str], int] | None] = {
+    **dict.fromkeys(("sets", "ways", "line_size", "warmup", "limit"), count),
+    **dict.fromkeys(("l1i", "l1d", "l2")),
+    "size": parse_size,
+}
+"""The options that take lists, and how to read one of their numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A policy or a hint source, in a form that can be sent to a worker."""
+
+    label: str
+    given: Any
+    files: digests.Files = field(default_factory=dict)
+    digest: str | None = None
+    live: bool = False
+    """A Python object may depend on anything in its process, so its rows are never reused."""
+
+
+def _part(given: Any, make: Callable[[Any], object]) -> Part:
+    """Its label is settled once the plan has checked it."""
+    if isinstance(given, str | os.PathLike):
+        paths = digests.input_files(os.fspath(given))
+        if any(path.suffix == ".py" for path in paths):
+            forget_modules(map(str, paths))
+            with files_read() as read:
+                make(given)
+            paths |= read
+        files = {str(path): digests.file_digest(path) for path in paths}
+        return Part("", given, files, digests.files_digest(files))
+    if isinstance(given, np.ndarray | Sequence):
+        content = hashlib.sha256((np.asarray(given) != 0).tobytes()).hexdigest()
+        return Part("", given, digest=digests.short_digest([content]))
+    source = getattr(inspect.getmodule(given) or inspect.getmodule(type(given)), "__file__", None)
+    paths = digests.code_files([Path(source)], []) if source and Path(source).is_file() else set()
+    files = {str(path): digests.file_digest(path) for path in paths}
+    return Part("", given, digest=digests.files_digest(files), live=True)
+
+
+def _parts(given: Any, make: Callable[[Any], object]) -> list[Part]:
+    found: dict[object, Any] = {}
+    for each in several(given):
+        for one in expand(each) if isinstance(each, str) else [each]:
+            found[os.fspath(one) if isinstance(one, str | os.PathLike) else id(one)] = one
+    return [_part(one, make) for one in found.values()]
+
+
+def _labelled(parts: list[Part], recipes: Sequence[Recipe[Any]]) -> dict[str, Part]:
+    """Objects of one class are told apart by a number."""
+    found: dict[str, Part] = {}
+    for part, recipe in zip(parts, recipes, strict=True):
+        name, number = recipe.label, 1
+        while recipe.label in found:
+            number += 1
+            recipe.label = f"{name} #{number}"
+        found[recipe.label] = Part(recipe.label, part.given, part.files, part.digest, part.live)
+    return found
+
+
+def _trace_files(name: str) -> list[str]:
+    """A folder stands for the files in it, and a pattern for those that it matches."""
+    if name == "-":
+        raise HintcacheError("a sweep cannot read standard input; store it with hintcache convert")
+    folder = os.path.isdir(name)  # noqa: PTH112
+    if os.path.lexists(name) and not folder:
+        return [name]
+    pattern = f"{glob.escape(name.rstrip('/'))}/*" if folder else os.path.expanduser(name)  # noqa: PTH111
+    found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
+    files = [path for path in found if not (Path(path).is_dir() or path.endswith(LOAD_MAP))]
+    if folder and not files:
+        raise HintcacheError(f"{name}: this folder has no files in it")
+    return files or [name]
+
+
+def _traces(given: Any) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for each in [given] if isinstance(given, str | os.PathLike | np.ndarray) else given:
+        if not isinstance(each, str | os.PathLike):
+            raise HintcacheError("a sweep takes its traces as paths; for arrays, use replay")
+        for name in _trace_files(os.fspath(each)):
+            names.setdefault(os.path.abspath(name), name)  # noqa: PTH100
+    if not names:
+        raise HintcacheError("there is no trace to run")
+    if not any(map(os.path.lexists, names)):
+        raise HintcacheError(f"{next(iter(names.values()))}: no such file")
+    # The shell's traces/* brings in the load map that stands beside a recorded trace.
+    maps = {path + LOAD_MAP for path in names}
+    return {name: path for path, name in names.items() if path not in maps}
+
+
+def _settings(options: Mapping[str, Any]) -> dict[ReadOptions, list[Shape]]:
+    lists = {
+        name: values(name, given, SWEPT[name]) if name in SWEPT else [given]
+        for name, given in options.items()
+    }
+    for name in (name for name, found in lists.items() if not found):
+        raise HintcacheError(f"{name}: the list is empty")
+    settings: dict[ReadOptions, list[Shape]] = {}
+    for chosen in product(*lists.values()):
+        reading, shape = split_options(dict(zip(lists, chosen, strict=True)))  # type: ignore[arg-type]
+        settings.setdefault(reading, []).append(shape)
+    return settings
+
+
+class Grid:
+    """Making one checks every argument, before any work starts."""
+
+    def __init__(
+        self, traces: Any, policies: Any, hints: Any, options: Mapping[str, Any], **plan: Any
+    ) -> None:
+        self.traces = _traces(traces)
+        """Absolute paths, by the names that the user gave."""
+        self.settings = _settings(options)
+        importlib.invalidate_caches()
+        parts = _parts(policies, make_policy), _parts(hints, make_hints)
+        self.plan = Plan(*([part.given for part in group] for group in parts), **plan)  # type: ignore[arg-type]
+        self.policies = _labelled(parts[0], self.plan.policies)
+        self.hints = _labelled(parts[1], self.plan.hints)
+        self._programs: dict[tuple[Recipe[Any], str], digests.Files] = {}
+        self._digest = cache(digests.file_digest)
+
+    def source(self, label: str) -> Part:
+        """A hint source of the user's, or the default for some trace."""
+        return self.hints.get(label) or Part(label, label)
+
+    def program(self, hints: Recipe[Any], trace: str) -> digests.Files:
+        """The files that a hint source reads for one trace, besides its own."""
+        if (hints, trace) not in self._programs:
+            rules = hints.sample
+            paths = digests.program_files(rules, trace) if isinstance(rules, Rules) else set()
+            self._programs[hints, trace] = {str(path): self._digest(path) for path in paths}
+        return self._programs[hints, trace]
+
+    @property
+    def parts(self) -> list[Part]:
+        return [*self.policies.values(), *self.hints.values()]

@@ -1,0 +1,126 @@
+"""The rows that a sweep must give: which are stored already, and how a result becomes one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from operator import itemgetter
+from typing import Any
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.version import __version__
+from hintcache.evaluation.plan import Job
+from hintcache.evaluation.result import FIELDS, Result
+from hintcache.evaluation.sweep.digests import files_digest, own_digest
+from hintcache.evaluation.sweep.grid import Grid
+from hintcache.evaluation.sweep.store import IDENTITY, STORE_VERSION, Row, Store, identity
+from hintcache.predictors.oracle import Oracle
+from hintcache.trace_readers.trace import ReadOptions
+
+READ_OPTIONS = [field.name for field in fields(ReadOptions)]
+_replayed = itemgetter(*(name for name in IDENTITY if name != "hints"))
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A trace, and one way of reading it."""
+
+    name: str
+    path: str
+    digest: str
+    options: ReadOptions
+
+
+def as_result(row: Row) -> Result:
+    return Result(**{name: row[name] for name in FIELDS if name in row})
+
+
+def _essence(row: Row) -> tuple[Any, ...]:
+    """Rows that differ only in hints which their policy ignores come from one replay."""
+    return _replayed(row), row["setup"] and row["hints"]
+
+
+class Ledger:
+    def __init__(self, grid: Grid, store: Store) -> None:
+        self._grid, self._store = grid, store
+        self._made_by = {
+            "engine": grid.plan.engine,
+            "version": __version__,
+            "build": own_digest("*.py", "*.so"),
+            "store_version": STORE_VERSION,
+        }
+        self._wanted: dict[tuple[Any, ...], Row | None] = {}
+        self._stored: dict[tuple[Any, ...], Row] = {}
+        self._replays: dict[tuple[Any, ...], Row] = {}
+        self.reused = 0
+        for kind, parts in (("policy", grid.policies), ("hints", grid.hints)):
+            store.declare_code(kind, {label: part.digest for label, part in parts.items()})
+
+    def look_up(self) -> None:
+        """Call it once the traces have been declared to the store."""
+        for row in self._store.rows():
+            alike = all(row.get(name) == value for name, value in self._made_by.items())
+            if alike and (row["opt_misses"] is not None) == self._grid.plan.opt:
+                self._stored[identity(row)] = self._replays[_essence(row)] = row
+
+    def missing(self, origin: Origin, cache: Cache, jobs: Iterable[Job]) -> dict[Job, list[Job]]:
+        """The replays still to do, each with the jobs that it answers."""
+        todo: dict[Job, list[Job]] = {}
+        copies = []
+        for job in jobs:
+            asked = self._asked(origin, cache, job)
+            key = identity(asked)
+            if key in self._wanted:
+                continue
+            self._wanted[key] = None
+            found = self._stored.get(key) or self._replays.get(_essence(asked))
+            if found is None or not self._reusable(found, asked):
+                todo.setdefault(job.essence(), []).append(job)
+                continue
+            self.reused += 1
+            self._wanted[key] = found | asked
+            if key not in self._stored:
+                copies.append(found | asked)
+        if copies:
+            self._store.append(copies)
+        return todo
+
+    def record(self, origin: Origin, cache: Cache, done: Sequence[tuple[Job, Result]]) -> None:
+        rows = [vars(result) | self._asked(origin, cache, job) for job, result in done]
+        self._store.append(rows)
+        self._wanted.update((identity(row), row) for row in rows)
+
+    def rows(self) -> list[Row]:
+        """Those of this sweep, in the order that it was asked for them."""
+        return [row for row in self._wanted.values() if row]
+
+    def _reusable(self, found: Row, asked: Row) -> bool:
+        """The digests are compared again, since another sweep may have declared others."""
+        parts = [self._grid.policies[asked["policy"]]]
+        if asked["setup"]:
+            parts.append(self._grid.source(asked["hints"]))
+        same = all(found.get(name) == asked[name] for name in asked if name != "hints")
+        return same and not any(part.live for part in parts)
+
+    def _asked(self, origin: Origin, cache: Cache, job: Job) -> Row:
+        """The fields that are known before the replay."""
+        used = job.essence().hints
+        oracle = used.sample if used and isinstance(used.sample, Oracle) else None
+        return {
+            "trace": origin.name,
+            "policy": job.policy.label,
+            "hints": job.hints.label if job.hints else None,
+            "seed": job.seed,
+            "uses_future": job.uses_future,
+            "setup": job.policy.sample.setup,
+            "false0": float(oracle.false0) if oracle else None,
+            "false1": float(oracle.false1) if oracle else None,
+            **{name: getattr(origin.options, name) for name in READ_OPTIONS},
+            "line_size": cache.line_size,
+            "sets": cache.sets,
+            "ways": cache.ways,
+            "trace_path": origin.path,
+            "trace_digest": origin.digest,
+            "policy_digest": self._grid.policies[job.policy.label].digest,
+            "hints_digest": self._grid.source(used.label).digest if used else None,
+            "program_digest": files_digest(self._grid.program(used, origin.name)) if used else None,
+            **self._made_by,
+        }

@@ -1,0 +1,137 @@
+"""What the tasks of a sweep hand to each other: files that every worker maps into memory."""
+
+import fcntl
+import io
+import mmap
+import os
+import pickle
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hintcache.c_shim.records import Accesses, Words
+from hintcache.evaluation.sweep.store import Store
+from hintcache.evaluation.workload import Workload
+from hintcache.trace_readers.filter import Filter
+from hintcache.trace_readers.trace import Chunk, ReadOptions, Trace
+
+PREFIX = ".scratch-"
+COLUMNS = {"pc": np.uint64, "address": np.uint64, "kind": np.uint8, "cpu": np.uint8}
+
+
+@contextmanager
+def scratch_folder(store: Store) -> Iterator[Path]:
+    """A private folder in the store. Those of killed sweeps are told by their free locks."""
+    with ExitStack() as stack:
+        with store.locked():
+            for old in store.folder.glob(f"{PREFIX}*"):
+                with suppress(OSError), (old / "lock").open("ab") as lock:
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    shutil.rmtree(old)
+            folder = Path(tempfile.mkdtemp(prefix=PREFIX, dir=store.folder)).absolute()
+            stack.callback(shutil.rmtree, folder, ignore_errors=True)
+            lock = stack.enter_context((folder / "lock").open("ab"))
+            with suppress(OSError):
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        yield folder
+
+
+class Description(Trace):
+    """What a trace said of itself, without the open file."""
+
+    def __init__(self, trace: Trace, options: ReadOptions) -> None:
+        for name in (*Trace.__annotations__, "ended_in_warmup", "reached_limit"):
+            setattr(self, name, getattr(trace, name))
+        self._options = options
+
+    def chunks(self) -> Iterator[Chunk]:
+        raise AssertionError("a description has no accesses")
+
+    def progress(self) -> None:
+        return None
+
+    def virtual(self, addresses: Words) -> Words:
+        return Filter(self._options).virtual(addresses) if self.level == "program" else addresses
+
+    def close(self) -> None:
+        pass
+
+
+def _mapped(path: Path, dtype: Any = np.uint8) -> NDArray[Any]:
+    with path.open("rb") as file:
+        if not os.fstat(file.fileno()).st_size:
+            return np.empty(0, dtype)
+        return np.frombuffer(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), dtype)
+
+
+def _new_folder(parent: Path) -> Path:
+    """Each attempt has its own, since a cluster may run a task twice."""
+    return Path(tempfile.mkdtemp(dir=parent))
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """The LLC accesses of a trace, one file a column."""
+
+    folder: Path
+    trace: Description
+    count: int
+    warmup: int
+
+    @classmethod
+    def of(cls, trace: Trace, options: ReadOptions, parent: Path) -> Self:
+        """Takes constant memory, so the budget holds before the length is known."""
+        folder, count, warmup = _new_folder(parent), 0, 0
+        with ExitStack() as stack:
+            names = [*COLUMNS, "hint"] if trace.has_hints else COLUMNS
+            files = {name: stack.enter_context((folder / name).open("wb")) for name in names}
+            for accesses, early in trace.chunks():
+                for name, file in files.items():
+                    file.write(getattr(accesses, name).data)
+                count += len(accesses)
+                warmup += len(accesses) if early else 0
+        return cls(folder, Description(trace, options), count, warmup)
+
+    def workload(self) -> Workload:
+        columns = {name: _mapped(self.folder / name, dtype) for name, dtype in COLUMNS.items()}
+        hint = _mapped(self.folder / "hint") if self.trace.has_hints else None
+        return Workload(self.trace, Accesses(**columns, hint=hint), self.warmup)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """An object whose arrays are in files, and whose workload is left out."""
+
+    pickled: bytes
+    arrays: tuple[Path, ...]
+
+    @classmethod
+    def of(cls, content: object, workload: Workload, parent: Path) -> Self:
+        folder, arrays = _new_folder(parent), list[Path]()
+        left_out = {id(workload): "workload", id(workload.accesses): "accesses"}
+
+        def write(buffer: pickle.PickleBuffer) -> None:
+            arrays.append(folder / str(len(arrays)))
+            arrays[-1].write_bytes(buffer.raw())
+
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, value: object) -> str | None:
+                return left_out.get(id(value))
+
+        pickled = io.BytesIO()
+        Pickler(pickled, 5, buffer_callback=write).dump(content)
+        return cls(pickled.getvalue(), tuple(arrays))
+
+    def open(self, workload: Workload) -> Any:
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, name: str) -> object:
+                return workload if name == "workload" else workload.accesses
+
+        return Unpickler(io.BytesIO(self.pickled), buffers=map(_mapped, self.arrays)).load()

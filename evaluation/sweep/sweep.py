@@ -1,0 +1,174 @@
+"""Runs a grid of experiments on many cores, and stores each row as it comes."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from hintcache.c_shim.cache import parse_size, whole_number
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.twins import Engine
+from hintcache.evaluation.cautions import check_jobs
+from hintcache.evaluation.progress import Progress, quiet
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.sweep import tasks
+from hintcache.evaluation.sweep.context import Context
+from hintcache.evaluation.sweep.dispatch import Dispatcher, Task, default_budget
+from hintcache.evaluation.sweep.grid import Grid
+from hintcache.evaluation.sweep.ledger import Ledger, Origin, as_result
+from hintcache.evaluation.sweep.scratch import scratch_folder
+from hintcache.evaluation.sweep.store import Store
+from hintcache.evaluation.sweep.tasks import Failure
+from hintcache.evaluation.sweep.trace_work import TASK_BYTES, Crew, TraceWork
+from hintcache.evaluation.sweep.workers import Processes
+from hintcache.evaluation.threads import usable_cores
+from hintcache.policies.registry import PolicyLike
+from hintcache.predictors.registry import HintsLike
+from hintcache.trace_readers.trace import Trace
+
+Place = str | os.PathLike[str]
+
+
+class Sweep:
+    """After `run`, its `ledger` has the rows and `failures` says what is missing and why."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        output: Place,
+        progress: Progress = quiet,
+        on_failure: Callable[[Failure], None] = lambda failure: None,
+    ) -> None:
+        self.grid, self.store = grid, Store(output)
+        self.failures: list[Failure] = []
+        self._progress, self._on_failure = progress, on_failure
+        self._stage, self._done, self._total = "", 0.0, 0.0
+
+    def run(
+        self, executor: Executor | None, jobs: int | None = None, memory: int | str | None = None
+    ) -> None:
+        jobs = None if jobs is None else whole_number("jobs", jobs, 1)
+        budget = None if memory is None else parse_size(memory)
+        with ExitStack() as stack:
+            scratch = stack.enter_context(scratch_folder(self.store))
+            stack.callback(self.store.publish, now=True)
+            if executor is None:
+                # An object may not survive pickling, nor its code several threads.
+                live = any(part.live for part in self.grid.parts)
+                jobs = 1 if live else jobs or usable_cores()
+                budget = budget or default_budget()
+                pool = ThreadPoolExecutor if live else Processes
+                executor = stack.enter_context(pool(jobs))
+            self.ledger = Ledger(self.grid, self.store)
+            dispatcher = Dispatcher(executor, self._context(scratch), jobs, budget)
+            crew = Crew(self.grid, self.ledger, dispatcher, self._fail, self._advance)
+            surveyed = self._survey(dispatcher)
+            self.ledger.look_up()
+            works = (self._work(crew, *each) for each in surveyed)
+            self._replay(dispatcher, sorted(filter(None, works), key=lambda work: work.weight))
+
+    def _context(self, scratch: Path) -> Context:
+        files = [path for part in self.grid.parts for path in part.files]
+        return Context(scratch, self.grid.plan.engine, self.grid.plan.opt, files)
+
+    def _survey(self, dispatcher: Dispatcher) -> list[tuple[Origin, Trace]]:
+        found: dict[str, list[tuple[Origin, Trace]]] = {name: [] for name in self.grid.traces}
+        readings = list(self.grid.settings)
+
+        def note(name: str, value: Any) -> None:
+            self._advance(1)
+            if isinstance(value, Failure):
+                self._fail(name, value)
+                return
+            (digest, descriptions), path = value, self.grid.traces[name]
+            self.store.declare_trace(name, path, digest)
+            origins = (Origin(name, path, digest, options) for options in readings)
+            found[name] += zip(origins, descriptions, strict=True)
+
+        for name in found:
+            call = tasks.survey, name, readings
+            dispatcher.add((0,), Task(name, call, partial(note, name), TASK_BYTES))
+        self._stage, self._done, self._total = "checking the traces", 0, len(found)
+        dispatcher.run(self._show)
+        return [each for several in found.values() for each in several]
+
+    def _work(self, crew: Crew, origin: Origin, trace: Trace) -> TraceWork | None:
+        try:
+            caches = [shape.cache_for(trace) for shape in self.grid.settings[origin.options]]
+            jobs, size = self.grid.plan.jobs(trace), Path(origin.name).stat().st_size
+            check_jobs(jobs, trace)
+            todo = {c: left for c in caches if (left := self.ledger.missing(origin, c, jobs))}
+        except (HintcacheError, OSError) as error:
+            self._fail(origin.name, Failure(str(error)))
+            return None
+        return TraceWork(crew, origin, todo, size) if todo else None
+
+    def _replay(self, dispatcher: Dispatcher, waiting: list[TraceWork]) -> None:
+        """The heaviest trace goes first. Few are open at a time, to bound the scratch space."""
+        self._stage, self._done, self._total = "sweeping", 0, sum(w.weight for w in waiting)
+        opened = 0
+
+        def admit(closed: int = 0) -> None:
+            nonlocal opened
+            opened -= closed
+            while waiting and opened <= dispatcher.slots:
+                opened += 1
+                waiting.pop().start(-len(waiting), partial(admit, 1))
+
+        def tick() -> None:
+            admit()
+            self._show()
+            self.store.publish()
+
+        admit()
+        dispatcher.run(tick)
+
+    def _advance(self, amount: float) -> None:
+        self._done += amount
+
+    def _show(self) -> None:
+        self._progress(self._stage, self._done / self._total if self._total else None)
+
+    def _fail(self, trace: str, failure: Failure) -> None:
+        if not failure.message.startswith(f"{trace}:"):
+            failure = failure._replace(message=f"{trace}: {failure.message}")
+        if all(failure.message != other.message for other in self.failures):
+            self.failures.append(failure)
+            self._on_failure(failure)
+
+
+def sweep(
+    traces: Place | Iterable[Place],
+    policies: PolicyLike | Sequence[PolicyLike],
+    output: Place,
+    *,
+    hints: HintsLike | Sequence[HintsLike] | None = None,
+    seed: int = 0,
+    seeds: int = 1,
+    engine: Engine = "native",
+    opt: bool = True,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    memory: int | str | None = None,
+    **options: Any,
+) -> list[Result]:
+    """Replays every trace in every cache, and stores the rows in the folder `output`.
+
+    The options are those of `replay`, with lists and ranges. Rows that are stored already are
+    not computed again. If some fail, the rest are stored before the error is raised.
+    """
+    grid = Grid(traces, policies, hints, options, seed=seed, seeds=seeds, engine=engine, opt=opt)
+    running = Sweep(grid, output)
+    running.run(executor, jobs, memory)
+    rows = running.ledger.rows()
+    if running.failures:
+        first, *others = running.failures
+        more = f" (and {len(others):,} more failures)" if others else ""
+        error = HintcacheError(f"{first.message}{more}; {len(rows):,} other rows are in {output}")
+        for text in filter(None, (first.details, *(other.message for other in others))):
+            error.add_note(text)
+        raise error
+    return list(map(as_result, rows))

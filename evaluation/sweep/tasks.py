@@ -1,0 +1,156 @@
+"""What a worker does for a sweep. Each task takes and returns only what can be pickled."""
+
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.errors import HintcacheError
+from hintcache.evaluation.plan import Job, Recipe, hints_recipe, policy_recipe
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.study import Study
+from hintcache.evaluation.sweep.context import Context, inside
+from hintcache.evaluation.sweep.digests import INSTALLED, file_digest
+from hintcache.evaluation.sweep.grid import Part
+from hintcache.evaluation.sweep.scratch import Decoded, Description, Parcel
+from hintcache.predictors.c_function import c_function
+from hintcache.predictors.stored import StoredHints
+from hintcache.trace_readers.opening import open_trace
+from hintcache.trace_readers.trace import ReadOptions
+
+
+class Failure(NamedTuple):
+    message: str
+    details: str = ""
+    """The traceback, unless the message says it all."""
+
+
+class Outcome(NamedTuple):
+    value: Any
+    """A `Failure` if it failed."""
+    warnings: list[str]
+
+
+class Order(NamedTuple):
+    """A job for a worker."""
+
+    policy: Part
+    hints: Part | None
+    seed: int
+
+
+def perform(task: Callable[..., Any], context: Context, *arguments: Any) -> Outcome:
+    found = list[str]()
+
+    def run() -> Any:
+        with inside(context, found):
+            return task(context, *arguments)
+
+    return Outcome(_attempt(run), found)
+
+
+def _attempt(function: Callable[[], Any]) -> Any:
+    try:
+        return function()
+    except HintcacheError as error:
+        return Failure(str(error))
+    except MemoryError:
+        return Failure("out of memory; try --limit, or fewer --jobs")
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        theirs = [frame for frame in frames if not Path(frame.filename).is_relative_to(INSTALLED)]
+        last = (theirs or frames)[-1]
+        message = f"{last.filename}: line {last.lineno}: {type(error).__name__}: {error}"
+        return Failure(message, "".join(traceback.format_list(theirs or frames)))
+
+
+def _check_unchanged(files: Iterable[tuple[str, str]]) -> None:
+    for path, digest in files:
+        if file_digest(path) != digest:
+            raise HintcacheError(f"{path}: it changed during the sweep; run the sweep again")
+
+
+def survey(context: Context, name: str, readings: Sequence[ReadOptions]) -> Any:
+    """The digest of a trace, and what its first bytes say under each way of reading it."""
+    if Path(name).exists() and not Path(name).is_file():
+        raise HintcacheError(
+            f"{name}: a sweep reads regular files; store it with hintcache convert"
+        )
+    descriptions = []
+    for options in readings:
+        with open_trace(name, options) as trace:
+            descriptions.append(Description(trace, options))
+    return file_digest(name), descriptions
+
+
+def decode(
+    context: Context, name: str, options: ReadOptions, digest: str, caches: list[Cache]
+) -> Decoded:
+    with open_trace(name, options) as trace:
+        decoded = Decoded.of(trace, options, context.scratch)
+        for cache in caches:
+            trace.warn_about_sets(cache)
+    _check_unchanged([(name, digest)])
+    return decoded
+
+
+def label(
+    context: Context, decoded: Decoded, cache: Cache, setups: set[Any], ahead: bool
+) -> Parcel:
+    """A study that has its ground truth, OPT and LRU."""
+    study = Study(decoded.workload(), cache, context.engine, context.opt)
+    study.prepare(setups)
+    if ahead:
+        study.future.next_use  # noqa: B018
+    return Parcel.of(study, study.workload, decoded.folder)
+
+
+def predict(context: Context, decoded: Decoded, cache: Cache, source: Part) -> Parcel:
+    """The hints of a source that gives the same to every policy and seed."""
+    study = Study(decoded.workload(), cache, context.engine)
+    bits = study.hints(_recipe(source, hints_recipe), "discard", 0)
+    _check_unchanged(source.files.items())
+    return Parcel.of(StoredHints(source.label, bits), study.workload, decoded.folder)
+
+
+def replay(
+    context: Context, decoded: Decoded, labels: Parcel, hints: Parcel | None, orders: list[Order]
+) -> list[Result | Failure]:
+    """The `hints` are those of every order; without them, each has the oracle or none."""
+    workload = decoded.workload()
+    study: Study = labels.open(workload)
+
+    def stored(given: Any) -> Recipe[Any]:
+        return Recipe("", partial(hints.open, workload)) if hints else hints_recipe(given)
+
+    policies = {part: _recipe(part, policy_recipe) for part in {order.policy for order in orders}}
+    sources = {
+        part: stored(part.given) for part in {order.hints for order in orders} if part is not None
+    }
+    jobs = [
+        Job(policies[policy], sources[source] if source else None, seed)
+        for policy, source, seed in orders
+    ]
+    results = _attempt(partial(study.results, jobs))
+    _check_unchanged(file for part in policies for file in part.files.items())
+    if not isinstance(results, Failure):
+        return list(results)
+    if len(jobs) == 1:
+        return [results]
+    # One policy's failure must not cost the others their rows.
+    alone = (_attempt(partial(study.results, [job])) for job in jobs)
+    return [each if isinstance(each, Failure) else each[0] for each in alone]
+
+
+def _recipe(part: Part, make: Callable[[Any], Recipe[Any]]) -> Recipe[Any]:
+    """An object is copied, or what it learnt from one trace would depend on the order of tasks."""
+    recipe = make(_copy(part.given) if part.live else part.given)
+    recipe.label = part.label
+    return recipe
+
+
+def _copy(given: Any) -> Any:
+    return given if c_function(given) is not None else deepcopy(given)

@@ -1,0 +1,43 @@
+"""A sweep written down in TOML. Its keys are the arguments of `hintcache.sweep`."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from hintcache.c_shim.errors import HintcacheError, unknown
+from hintcache.evaluation.sweep.grid import SWEPT
+
+KINDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("traces", "policies", "hints", "l1i", "l1d", "l2"), (str, list)),
+    **{name: (int, str, list) for name, read in SWEPT.items() if read},
+    **dict.fromkeys(("output", "scheduler", "engine", "format"), (str,)),
+    **dict.fromkeys(("seed", "seeds", "jobs", "base"), (int,)),
+    **dict.fromkeys(("opt", "allow_truncated"), (bool,)),
+    "memory": (int, str),
+}
+WORDS = {int: "a whole number", str: "text", bool: "true or false", list: "a list of those"}
+
+
+def read_sweep_file(path: str) -> dict[str, Any]:
+    try:
+        found = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise HintcacheError(f"{path}: cannot read it: {error.strerror}") from None
+    except ValueError as error:
+        raise HintcacheError(f"{path}: {error}") from None
+    settings: dict[str, Any] = {}
+    for key, value in found.items():
+        name = key.replace("-", "_")
+        if name not in KINDS:
+            raise HintcacheError(f"{path}: {unknown('key', key, KINDS)}")
+        if name in settings:
+            raise HintcacheError(f"{path}: {name} is given twice")
+        items = value if isinstance(value, list) else []
+        single = set(KINDS[name]) - {list}
+        if type(value) not in KINDS[name] or not single.issuperset(map(type, items)):
+            wanted = " or ".join(WORDS[kind] for kind in KINDS[name])
+            raise HintcacheError(f"{path}: {key} must be {wanted}, not {value!r}")
+        if value == []:
+            raise HintcacheError(f"{path}: {key} is an empty list")
+        settings[name] = value
+    return settings

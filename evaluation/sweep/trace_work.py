@@ -1,0 +1,187 @@
+"""The tasks of one trace: decode it, then label and predict for each cache, then replay."""
+
+import shutil
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from hintcache.c_shim.cache import Cache
+from hintcache.evaluation.plan import Job, Recipe
+from hintcache.evaluation.result import Result
+from hintcache.evaluation.sweep import tasks
+from hintcache.evaluation.sweep.dispatch import Dispatcher, Task
+from hintcache.evaluation.sweep.grid import Grid
+from hintcache.evaluation.sweep.ledger import Ledger, Origin
+from hintcache.evaluation.sweep.scratch import Decoded, Parcel
+from hintcache.evaluation.sweep.tasks import Failure, Order
+from hintcache.policies.policy import Policy, walk
+
+PREPARE, REPLAY = 0, 1
+"""Preparing goes first, so that no core waits for it at the end."""
+
+# Costs are in native replays of the trace. They size the batches and move the progress bar.
+DECODE_COST, LABEL_COST, PYTHON_COST = 10, 3, 50
+BATCH_ACCESSES = 10_000_000
+"""About a third of a second: long enough to pay for a task, short enough to share out evenly."""
+START_ACCESSES = 10_000
+"""What it costs to start a replay."""
+
+# Bytes that a task may hold, the mapped trace included.
+TASK_BYTES = 64 << 20
+ACCESS_BYTES, LINE_BYTES = 40, 128
+PYTHON_ACCESS_BYTES, PYTHON_LINE_BYTES = 250, 1024
+
+
+@dataclass(frozen=True)
+class Crew:
+    """What all the traces of a sweep share."""
+
+    grid: Grid
+    ledger: Ledger
+    dispatcher: Dispatcher
+    fail: Callable[[str, Failure], None]
+    advance: Callable[[float], None]
+
+
+class TraceWork:
+    def __init__(
+        self, crew: Crew, origin: Origin, todo: dict[Cache, dict[Job, list[Job]]], size: int
+    ) -> None:
+        self._crew, self._origin, self._todo, self._size = crew, origin, todo, size
+        self._python = crew.grid.plan.engine == "python"
+        self._costs: dict[Recipe[Any], int] = {}
+        self._decoded: Decoded | None = None
+        self._open = 0
+        self._left = DECODE_COST + sum(
+            LABEL_COST + sum(map(self._cost, (*_predictors(jobs), *(job.policy for job in jobs))))
+            for jobs in todo.values()
+        )
+        self.weight = size * self._left
+
+    def start(self, rank: int, finished: Callable[[], None]) -> None:
+        self._rank, self._finished = rank, finished
+        origin = self._origin
+        call = tasks.decode, origin.name, origin.options, origin.digest, list(self._todo)
+        self._add(PREPARE, call, self._on_decoded, DECODE_COST)
+
+    def _cost(self, recipe: Recipe[Any]) -> int:
+        if recipe not in self._costs:
+            slow = self._python or not _native(recipe.sample)
+            self._costs[recipe] = PYTHON_COST if slow else 1
+        return self._costs[recipe]
+
+    def _add(
+        self,
+        stage: int,
+        call: tuple[Any, ...],
+        then: Callable[[Any], None],
+        cost: int,
+        memory: int = 0,
+        subject: str = "",
+    ) -> None:
+        def done(value: Any) -> None:
+            if isinstance(value, Failure):
+                self._fail(subject, value)
+            else:
+                then(value)
+            self._open -= 1
+            spent = cost if self._open else self._left
+            self._left -= spent
+            self._crew.advance(self._size * spent)
+            if not self._open:
+                if self._decoded:
+                    shutil.rmtree(self._decoded.folder, ignore_errors=True)
+                self._finished()
+
+        self._open += 1
+        task = Task(self._origin.name, call, done, TASK_BYTES + memory)
+        self._crew.dispatcher.add((stage, self._rank), task)
+
+    def _fail(self, subject: str, failure: Failure) -> None:
+        named = "" if failure.message.startswith(subject) else f"{subject}: "
+        self._crew.fail(self._origin.name, failure._replace(message=named + failure.message))
+
+    def _memory(self, cache: Cache, slow: bool) -> int:
+        assert self._decoded
+        count, lines = self._decoded.count, cache.sets * cache.ways
+        held = count * (PYTHON_ACCESS_BYTES if self._python else ACCESS_BYTES) + lines * LINE_BYTES
+        return held + slow * min(lines, count) * PYTHON_LINE_BYTES
+
+    def _on_decoded(self, decoded: Decoded) -> None:
+        self._decoded = decoded
+        for cache, jobs in self._todo.items():
+            opt = self._crew.grid.plan.opt
+            setups = {job.policy.sample.setup for job in jobs if opt or job.uses_oracle}
+            call = tasks.label, decoded, cache, setups, any(j.uses_future for j in jobs)
+            then = partial(self._on_labelled, cache)
+            self._add(PREPARE, call, then, LABEL_COST, self._memory(cache, False))
+
+    def _on_labelled(self, cache: Cache, labels: Parcel) -> None:
+        groups = defaultdict[Recipe[Any] | None, list[Job]](list)
+        for job in self._todo[cache]:
+            groups[None if job.uses_oracle else job.hints].append(job)
+        self._replay(cache, labels, groups.pop(None, []), None)
+        for source, jobs in groups.items():
+            assert source
+            part = self._crew.grid.source(source.label)
+            files = part.files | self._crew.grid.program(source, self._origin.name)
+            call = tasks.predict, self._decoded, cache, replace(part, files=files)
+            then, cost = partial(self._replay, cache, labels, jobs), self._cost(source)
+            self._add(PREPARE, call, then, cost, self._memory(cache, cost > 1), source.label)
+
+    def _replay(self, cache: Cache, labels: Parcel, jobs: list[Job], hints: Parcel | None) -> None:
+        grid = self._crew.grid
+        for batch in self._batches(jobs):
+            orders = [
+                Order(
+                    grid.policies[policy.label], grid.source(source.label) if source else None, seed
+                )
+                for policy, source, seed in batch
+            ]
+            call = tasks.replay, self._decoded, labels, hints, orders
+            cost = sum(self._cost(job.policy) for job in batch)
+            subject = ", ".join(dict.fromkeys(job.policy.label for job in batch))
+            then, memory = (
+                partial(self._store, cache, batch),
+                self._memory(cache, cost > len(batch)),
+            )
+            self._add(REPLAY, call, then, cost, memory, subject)
+
+    def _batches(self, jobs: list[Job]) -> Iterator[list[Job]]:
+        """Policies that share one draw of noise stay together. One in Python may crash, alone."""
+        assert self._decoded
+        most = BATCH_ACCESSES / (self._decoded.count + START_ACCESSES)
+        groups = defaultdict[object, dict[object, list[Job]]](dict)
+        for job in jobs:
+            slow = self._cost(job.policy) > 1
+            key = (job.hints, job.seed, job.policy.sample.setup) if job.uses_oracle else job
+            groups[job.policy if slow else None].setdefault(key, []).append(job)
+        for draws in groups.values():
+            batch: list[Job] = []
+            for draw in draws.values():
+                if batch and (len(batch) + len(draw)) * self._cost(draw[0].policy) > most:
+                    yield batch
+                    batch = []
+                batch += draw
+            yield batch
+
+    def _store(self, cache: Cache, batch: list[Job], results: Sequence[Result | Failure]) -> None:
+        done = []
+        for replayed, result in zip(batch, results, strict=True):
+            if isinstance(result, Failure):
+                self._fail(replayed.policy.label, result)
+            else:
+                done += [(job, result) for job in self._todo[cache][replayed]]
+        self._crew.ledger.record(self._origin, cache, done)
+
+
+def _predictors(jobs: dict[Job, list[Job]]) -> set[Recipe[Any]]:
+    return {job.hints for job in jobs if job.hints and not job.uses_oracle}
+
+
+def _native(sample: Any) -> bool:
+    """An offline policy cannot give its twin before it has seen the future."""
+    parts = walk(sample) if isinstance(sample, Policy) else [sample]
+    return all(type(part).__module__.startswith("hintcache.") for part in parts)

@@ -1,0 +1,1 @@
+"""The paper's theorems measured, its adversaries, and the search for counterexamples."""
