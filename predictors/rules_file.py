@@ -5,18 +5,15 @@ docs/explain.md specifies it. Every later release must open every version that w
 
 import json
 import re
-import tomllib
 from collections.abc import Iterable
-from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
 from hintcache.c_shim.errors import HintcacheError, unknown
-from hintcache.trace_readers.byte_stream import open_bytes
+from hintcache.trace_readers.toml_file import read_toml
 
 VERSION = 1
 KINDS = ("function", "line", "object", "pc")
-LARGEST_FILE = 1 << 24
 LINES = re.compile(r"(.+):(\d{1,9})(?:-(\d{1,9}))?")
 PCS = re.compile(r"()(0x[0-9a-f]{1,16})(?:-(0x[0-9a-f]{1,16}))?", re.IGNORECASE)
 EXAMPLES = {"line": '"scan.c:12" or "scan.c:12-15"', "pc": '"0x401a2c" or "0x401a00-0x401aff"'}
@@ -80,16 +77,11 @@ def _quoted(text: str) -> str:
 
 
 def read_rules(path: str) -> RuleFile:
-    with closing(open_bytes(path)) as stream:
-        content = stream.read(LARGEST_FILE + 1)
+    fields = read_toml(path)
     try:
-        if len(content) > LARGEST_FILE:
-            raise HintcacheError(f"it is larger than the limit of {LARGEST_FILE >> 20} MiB")
-        return _rule_file(path, tomllib.loads(content.decode("utf-8-sig")))
+        return _rule_file(path, fields)
     except HintcacheError as error:
         raise HintcacheError(f"{path}: {error}") from None
-    except (ValueError, RecursionError) as error:
-        raise HintcacheError(f"{path}: it is not TOML: {error}") from None
 
 
 def _rule_file(path: str, fields: dict[str, Any]) -> RuleFile:

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Accesses, Bytes, Kind, Words
 from hintcache.trace_readers.byte_stream import ByteStream
-from hintcache.trace_readers.columns import HINT_WORDS, find_columns, kind_words
+from hintcache.trace_readers.columns import HINT_WORDS, KIND_WORDS, KindWords, find_columns
 from hintcache.trace_readers.reader import Reader
 from hintcache.trace_readers.trace import ReadOptions
 
 WIDE = ("pc", "address", "page")
+OBJECTS = "OUST"
+"""The kinds of NumPy's types that hold texts or Python's objects."""
 LARGEST = dict.fromkeys(WIDE, 2**64 - 1) | {"kind": max(Kind), "cpu": 255, "hint": 1}
 
 
@@ -28,15 +30,18 @@ def as_array(values: Any) -> NDArray[Any]:
     return np.asarray(values, object if isinstance(values, list | tuple | range) else None)
 
 
-def _from_objects(column: str, values: NDArray[Any], first: int) -> NDArray[Any]:
-    """Numbers from Python's integers, from the names of kinds, and from texts like `0x40`."""
-    items = [
+def _items(values: NDArray[Any]) -> list[Any]:
+    return [
         item.decode(errors="replace") if isinstance(item, bytes) else item
         for item in values.tolist()
     ]
-    words = HINT_WORDS if column == "hint" else {}
-    if column == "kind":
-        words = kind_words({item.strip().lower() for item in items if isinstance(item, str)})
+
+
+def _from_objects(
+    column: str, values: NDArray[Any], first: int, words: Mapping[str, int]
+) -> NDArray[Any]:
+    """Numbers from Python's integers, from the names of kinds, and from texts like `0x40`."""
+    items = _items(values)
     for index, item in enumerate(items):
         if isinstance(item, str):
             text = item.strip().lower()
@@ -60,15 +65,22 @@ def _bad_value(column: str, index: int, value: object) -> HintcacheError:
     return HintcacheError(f"{column}[{index}] is {value!r}; it must be {rule}")
 
 
-def checked_column(column: str, values: Any, first: int = 0) -> NDArray[Any]:
-    """A column in its own type, not copied if it has that already. `first` is its first index."""
+def checked_column(
+    column: str, values: Any, first: int = 0, kinds: Mapping[str, int] = KIND_WORDS
+) -> NDArray[Any]:
+    """A column in its own type, not copied if it has that already.
+
+    `first` is its first index, and `kinds` are the names that a kind may have.
+    """
     array, wide = as_array(values), column in WIDE
     if array.ndim != 1:
         raise HintcacheError(f"{column} must have one dimension, not the shape {array.shape}")
-    if np.ma.is_masked(values) if type(values).__name__ == "MaskedArray" else False:
+    if type(values).__name__ == "MaskedArray" and np.ma.is_masked(values):  # np.ma loads slowly
         raise HintcacheError(f"{column} has masked values")
-    if array.dtype.kind in "OUST":
-        array = _from_objects(column, array, first)
+    if array.dtype.kind in OBJECTS:
+        array = _from_objects(
+            column, array, first, {"kind": kinds, "hint": HINT_WORDS}.get(column, {})
+        )
     if array.size and array.dtype.kind not in ("iu" if wide else "iubf"):
         reason = "; floats round large addresses" if array.dtype.kind == "f" else ""
         raise HintcacheError(f"{column} must hold integers, not {array.dtype}{reason}")
@@ -99,8 +111,19 @@ def named_columns(source: Any) -> dict[str, Any]:
     return {column: source[names[place]] for column, place in places.items()}
 
 
-def checked_accesses(columns: Mapping[str, Any], first: int = 0) -> Accesses:
-    checked = {name: checked_column(name, values, first) for name, values in columns.items()}
+def checked_accesses(columns: Mapping[str, Any], kinds: KindWords, first: int = 0) -> Accesses:
+    """`kinds` carries over from one piece of a trace to the next."""
+    checked = {
+        name: checked_column(name, values, first)
+        for name, values in columns.items()
+        if name != "kind"
+    }
+    if "kind" in columns:
+        names = as_array(columns["kind"])
+        if not kinds.settled and names.dtype.kind in OBJECTS and names.ndim == 1:
+            words = [str(item).strip().lower() for item in _items(names)]
+            kinds.learn(words, map(bool, checked.get("pc", ())))
+        checked["kind"] = checked_column("kind", columns["kind"], first, kinds.values)
     if "page" in checked:
         checked["address"] = checked.pop("page")
     count = len(checked["address"])
@@ -119,11 +142,9 @@ class Arrays(Reader):
         super().__init__(ByteStream("arrays", iter(())), options)
         if options.format not in (None, "arrays", "pages"):
             raise self.stream.error(f"the format of arrays can be pages, not {options.format}")
-        try:
+        with self.stream.naming():
             columns = named_columns(source)
-            self._accesses = checked_accesses(columns)
-        except HintcacheError as error:
-            raise self.stream.error(str(error)) from None
+            self._accesses = checked_accesses(columns, KindWords())
         self.level = "pages" if options.format == "pages" or "page" in columns else "llc"
         pcs = self._accesses.pc
         self.has_pcs = "pc" in columns and bool(pcs[:1024].any() or pcs.any())

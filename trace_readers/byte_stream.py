@@ -4,7 +4,7 @@ import os
 import stat
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from io import FileIO
 from typing import TYPE_CHECKING, Self
 
@@ -53,6 +53,14 @@ class ByteStream:
 
     def damaged(self, cause: str) -> DamagedError:
         return DamagedError(f"{self.name}: {cause}")
+
+    @contextmanager
+    def naming(self) -> Iterator[None]:
+        """Puts the file's name before an error from code that does not know the file."""
+        try:
+            yield
+        except HintcacheError as error:
+            raise self.error(str(error)) from None
 
     def peek(self, size: int) -> bytes:
         """The next `size` bytes, or all that are left, without consuming them."""

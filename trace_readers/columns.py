@@ -1,7 +1,7 @@
 """The names that people give to the columns of a trace, and to the kinds and hints in them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Kind
@@ -32,13 +32,34 @@ KIND_WORDS = {word: int(kind) for kind, words in KINDS.items() for word in words
 HINT_WORDS = {"0": 0, "1": 1, "false": 0, "true": 1, "no": 0, "yes": 1}
 
 
-def kind_words(seen: set[str]) -> dict[str, int]:
-    """The words for kinds, in a column that has the words `seen`.
+class KindWords:
+    """The words for the kinds in one column. The first WRITE settles what WRITE means.
 
-    Beside READ, WRITE is a store. Beside LOAD or RFO, it is ChampSim's name for a writeback.
+    Beside RFO it is ChampSim's name for a writeback, and so it is beside LOAD if it has no PC.
     """
-    champsim = "rfo" in seen or ("load" in seen and "read" not in seen)
-    return KIND_WORDS | {"write": int(Kind.WRITEBACK if champsim else Kind.RFO)}
+
+    def __init__(self) -> None:
+        self.values = {word: kind for word, kind in KIND_WORDS.items() if word != "write"}
+        self._seen: set[str] = set()
+
+    @property
+    def settled(self) -> bool:
+        return "write" in self.values
+
+    def learn(self, words: Sequence[str], has_pc: Iterable[bool]) -> None:
+        """From rows that are about to be read. `has_pc` is empty without a column of PCs."""
+        if self.settled:
+            return
+        self._seen.update(words)
+        if "write" in self._seen:
+            store = "read" in self._seen or ("write", True) in zip(words, has_pc, strict=False)
+            champsim = "rfo" in self._seen or ("load" in self._seen and not store)
+            self.values["write"] = int(Kind.WRITEBACK if champsim else Kind.RFO)
+
+
+def is_write_flag(name: str) -> bool:
+    """Whether a column of kinds with this name may say true and false."""
+    return _plain(name) in ("iswrite", "isstore")
 
 
 def _plain(name: str) -> str:

@@ -13,6 +13,8 @@ from hintcache.trace_readers.text import TextReader, sample
 from hintcache.trace_readers.trace import ReadOptions
 
 HEX = r"[ \t]+(?:0[xX])?[0-9a-fA-F]+"
+LONG_HEX = re.compile(r"(0[xX])?0*[1-9a-fA-F][0-9a-fA-F]{4,}")
+"""Too large for a size."""
 
 
 class Din(TextReader):
@@ -22,13 +24,13 @@ class Din(TextReader):
     level = "program"
     labels = "012345"
     """Read, write, fetch, miscellaneous, copy back and invalidate."""
-    _warned = False
 
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         super().__init__(stream, options)
         fetch = re.search(rf"(?mi)^[ \t]*{self.labels[2]}[ \t]".encode(), stream.peek(HEAD))
         self.has_instructions = self.has_pcs = fetch is not None
-        addresses = {cell for line in sample(stream.peek(HEAD)) for cell in line.split()[1:2]}
+        rows = [line.split() for line in sample(stream.peek(HEAD))]
+        addresses = {cell for row in rows for cell in row[1:2]}
         if (
             len(addresses) >= 2 * ENOUGH
             and all(map(str.isdigit, addresses))
@@ -37,6 +39,11 @@ class Din(TextReader):
             raise stream.error(
                 f"it looks like {self.format}, whose addresses are hex, but none has a letter; "
                 "pass --base 16 if they are hex, or add a header such as 'type address' if not"
+            )
+        if not options.format and all(len(row) > 2 and LONG_HEX.fullmatch(row[2]) for row in rows):
+            warn(
+                f"{stream.name}: it is read as {self.format}, so the second column is the address "
+                "and the third is ignored; if not, add a header such as 'type pc address'"
             )
 
     @classmethod
@@ -54,13 +61,7 @@ class Din(TextReader):
     def mend(self, line: str) -> str:
         if not re.match(rf"(?i)\s*[{self.labels[4:]}]{HEX}", line):
             return line
-        if not self._warned:
-            self._warned = True
-            warn(
-                f"{self.stream.name}: line {self.line_number} flushes or invalidates a cache; "
-                "all such lines are skipped"
-            )
-        return ""
+        return self.skip(" flushes or invalidates a cache")
 
 
 class ExtendedDin(Din):

@@ -5,6 +5,7 @@ import re
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from tempfile import SpooledTemporaryFile
 
 import numpy as np
@@ -13,13 +14,14 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Bytes
 from hintcache.trace_readers.arrays import checked_column
 from hintcache.trace_readers.byte_stream import ByteStream, open_bytes
+from hintcache.trace_readers.cells import read_word, rows_from, split
 from hintcache.trace_readers.columns import HINT_WORDS, find_columns
-from hintcache.trace_readers.layout import Layout, bare_table, header_layout, rows_from, split
+from hintcache.trace_readers.layout import Layout, bare_table, header_layout
 from hintcache.trace_readers.not_traces import refuse_known_mistakes
 from hintcache.trace_readers.numpy_files import MAGIC, StoredArray
 from hintcache.trace_readers.reader import HEAD
-from hintcache.trace_readers.table import Table, naming, read_word
-from hintcache.trace_readers.text import LineError, decoded, is_comment, sample
+from hintcache.trace_readers.table import Table
+from hintcache.trace_readers.text import LineError, decoded, is_comment, line_error, sample
 from hintcache.trace_readers.text_encoding import is_text
 from hintcache.trace_readers.trace import ReadOptions
 from hintcache.trace_readers.unwrapping import unwrap
@@ -37,10 +39,7 @@ class _HintColumn(Table):
 
     def find_layout(self, lines: Sequence[str]) -> Layout:
         if layout := header_layout(lines, "hint"):
-            places = {"hint": layout.places["hint"]}
-            return Layout(
-                layout.delimiter, layout.width, places, layout.header, layout.lines_before
-            )
+            return replace(layout, places={"hint": layout.places["hint"]})
         delimiter, start = bare_table(lines)
         start += lines[start] == ",0"  # the header that pandas gives an unnamed column
         rows = [split(line, delimiter) for line in rows_from(lines, start)]
@@ -53,12 +52,12 @@ class _HintColumn(Table):
 
 def _from_array(stream: ByteStream) -> Iterator[Bytes]:
     array, count = StoredArray(stream), 0
-    with naming(stream):
+    with stream.naming():
         fields = array.dtype.names or ()
         if len(array.shape) > 1 or (fields and "hint" not in find_columns(fields)):
             raise HintcacheError(f"it is not a list of hints, but {array.shape} of {array.dtype}")
     for rows in array.chunks():
-        with naming(stream):
+        with stream.naming():
             hints = rows[fields[find_columns(fields)["hint"]]] if fields else rows
             yield checked_column("hint", hints, count)
         count += len(rows)
@@ -66,7 +65,7 @@ def _from_array(stream: ByteStream) -> Iterator[Bytes]:
 
 def _hint_array(stream: ByteStream) -> ByteStream:
     parts = list(stream.parts.values())
-    with naming(stream):
+    with stream.naming():
         places = find_columns(list(stream.parts))
     if "hint" not in places and len(parts) > 1:
         raise stream.error(f"none of its arrays ({', '.join(stream.parts)}) is named hint")
@@ -83,7 +82,7 @@ def _from_list(stream: ByteStream) -> Iterator[Bytes]:
         try:
             values = {word: read_word("hint", word, HINT_WORDS) for word in dict.fromkeys(words)}
         except LineError as error:
-            raise stream.error(f"line {number}: {error}") from None
+            raise line_error(stream, number, error) from None
         yield np.fromiter(map(values.__getitem__, words), np.uint8, len(words))
 
 

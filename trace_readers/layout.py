@@ -1,21 +1,18 @@
 """Works out a table from its first lines: the delimiter, the header and the columns."""
 
-import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.trace_readers.cells import FILLER, NUMBER, is_row, is_value, joined, rows_from, split
 from hintcache.trace_readers.columns import HINT_WORDS, KIND_WORDS, find_columns
-from hintcache.trace_readers.text import LineError, is_comment, shown
+from hintcache.trace_readers.text import LineError, first_lines, is_comment, shown
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 """A space stands for any run of spaces and tabs."""
 MAX_TITLE = 100
 """Lines above the header, comments aside."""
-NUMBER = re.compile(r"[+-]?(0[xX]\w+|[0-9a-fA-F]+|\d[\d.,' ]*([eE]\+?\d+)?)|\(nil\)")
-FILLER = re.compile(r"""[\s,;|"'=:+-]*""")
-"""An empty row, or a rule under the header."""
 
 
 @dataclass(frozen=True)
@@ -28,34 +25,28 @@ class Layout:
     """Empty if there is none."""
     lines_before: int
 
+    def cells(self, row: str) -> list[str]:
+        """None of an empty row, or of the header again in joined files."""
+        cells = split(row, self.delimiter)
+        if not cells or cells == self.header or FILLER.fullmatch(row):
+            return []
+        count = len(cells)
+        if self.delimiter != " " and count < self.width:
+            count = min(len(split(f"{row}{self.delimiter}.", self.delimiter)) - 1, self.width)
+        if count != self.width:
+            source = "the header" if self.header else "the first row"
+            raise LineError(
+                f"{shown(row)} has {count} column{'s' * (count != 1)}, and {source} has "
+                f"{self.width}"
+            )
+        return cells + [""] * (count - len(cells))
 
-def is_row(line: str) -> bool:
-    return not (is_comment(line) or FILLER.fullmatch(line))
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    """The cells of a line, without padding and quotes, and without the empty ones at its end."""
-    if '"' in line:
-        line = re.sub(r'=("[^"]*")', r"\1", line)  # how a spreadsheet is told to keep a text
-        line = line.replace("\t", " ").strip() if delimiter == " " else line
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise LineError(f"cannot split it into cells ({error})") from None
-    else:
-        cells = line.partition(" #")[0].split(None if delimiter == " " else delimiter)
-    cells = [cell.strip().strip("'\"\u2018\u2019\u201c\u201d") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def is_value(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell)) or cell.lower() in KIND_WORDS or cell.lower() in HINT_WORDS
-
-
-def rows_from(lines: Sequence[str], start: int) -> Iterator[str]:
-    return filter(is_row, lines[start:])
+    def columns(self, rows: Iterable[str]) -> dict[str, list[str]]:
+        """The cells of the known columns, to judge by. Faulty rows are left to the reading."""
+        table = [split(row, self.delimiter) for row in rows if is_row(row)]
+        last = max(self.places.values())
+        table = [cells + [""] * (last + 1 - len(cells)) for cells in table if cells != self.header]
+        return {column: [cells[place] for cells in table] for column, place in self.places.items()}
 
 
 def _heads_pages(names: list[str], places: dict[str, int], rows: list[str], delimiter: str) -> bool:
@@ -100,7 +91,7 @@ def _under_header(lines: Sequence[str], index: int, key: str, delimiter: str) ->
 
 def header_layout(lines: Sequence[str], key: str) -> Layout | None:
     """The layout under the last header above the rows that names the column `key`."""
-    layout, titles = None, 0
+    layout, titles, lines = None, 0, joined(lines)
     for index, line in enumerate(lines):
         if is_row(line):
             titles += 1
@@ -116,6 +107,13 @@ def header_layout(lines: Sequence[str], key: str) -> Layout | None:
         if found := [candidate for candidate in candidates if candidate]:
             layout = max(found, key=lambda candidate: (len(candidate.places), -candidate.width))
     return layout
+
+
+def has_header(head: bytes, key: str) -> bool:
+    try:
+        return header_layout(first_lines(head), key) is not None
+    except HintcacheError:
+        return True  # a faulty one, which the reader will explain
 
 
 def _is_title(line: str) -> bool:

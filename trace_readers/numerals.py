@@ -101,10 +101,10 @@ def _settle(
     leaning, beside_bare_hex = leanings[column], HEX in shown_by.values()
     if leaning == DECIMAL and not (beside_bare_hex and column == "pc"):
         return DECIMAL
+    if not beside_bare_hex and leanings.get("address") == DECIMAL:
+        return DECIMAL
     if beside_bare_hex or usual == HEX:
         return HEX
-    if leanings.get("address") == DECIMAL:
-        return DECIMAL
     doubt = f"cannot tell whether the {column} column is decimal or hex, as in {example}"
     if leaning == HEX:
         raise stream.error(f"{doubt}; say which with --base 10 or --base 16")

@@ -13,8 +13,8 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import CHUNK, Accesses
 from hintcache.trace_readers.arrays import checked_accesses, named_columns
 from hintcache.trace_readers.byte_stream import ByteStream, DamagedError
+from hintcache.trace_readers.columns import KindWords
 from hintcache.trace_readers.reader import Reader
-from hintcache.trace_readers.table import naming
 from hintcache.trace_readers.trace import ReadOptions
 
 MAGIC = b"\x93NUMPY"
@@ -98,16 +98,16 @@ class Npy(Reader):
                 f"with at most {', '.join(COLUMNS)}"
             )
         for rows in array.chunks(max(CHUNK * 64 // max(array.dtype.itemsize, 64), 1)):
-            with naming(stream):
+            with stream.naming():
                 yield named_columns(
                     rows if rows.ndim == 1 else dict(zip(COLUMNS, rows.T, strict=False))
                 )
 
     def batches(self) -> Iterator[Accesses]:
-        count, columns = 0, self._first
+        count, columns, kinds = 0, self._first, KindWords()
         while columns:
-            with naming(self.stream):
-                accesses = checked_accesses(columns, count)
+            with self.stream.naming():
+                accesses = checked_accesses(columns, kinds, count)
             yield accesses
             count, columns = count + len(accesses), next(self._chunks, {})
 

@@ -32,13 +32,15 @@ class OracleGeneral(Reader):
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
-        records = np.frombuffer(head, RECORD, min(len(head) // RECORD.itemsize, 48))
+        whole = np.frombuffer(head, RECORD, len(head) // RECORD.itemsize)
+        records = whole[:48]
         times, following = records["time"], records["next"]
         return bool(
             len(records)
             and _plausible(records).all()
             and ((following < 0) | (following > np.arange(len(records)))).all()
             and np.count_nonzero(times[1:] < times[:-1]) <= len(records) // 4
+            and whole["size"].any()  # else it may be any rising list of 64-bit numbers
         )
 
     def batches(self) -> Iterator[Accesses]:
@@ -48,10 +50,8 @@ class OracleGeneral(Reader):
             plausible = _plausible(records)
             good = len(records) if plausible.all() else int(plausible.argmin())
             yield plain_accesses(records["id"][:good].astype(np.uint64))
-            count, empty = (
-                count + good,
-                empty + good - int(np.count_nonzero(records["size"][:good])),
-            )
+            count += good
+            empty += good - int(np.count_nonzero(records["size"][:good]))
             if good < len(records):
                 raise self.stream.damaged(
                     f"record {count + 1} is not an oracleGeneral record: the trace is corrupt"

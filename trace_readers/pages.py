@@ -1,7 +1,7 @@
 """Page ids, one a line or in a named column. An id is any text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,12 @@ from hintcache.c_shim.native import lib
 from hintcache.c_shim.records import Accesses
 from hintcache.trace_readers.arrays import plain_accesses
 from hintcache.trace_readers.byte_stream import ByteStream
+from hintcache.trace_readers.cells import RowJoiner, is_row, joined, read_word, split
 from hintcache.trace_readers.columns import HINT_WORDS
 from hintcache.trace_readers.events import AccessBuffer
-from hintcache.trace_readers.layout import Layout, header_layout, rows_from, split
-from hintcache.trace_readers.numerals import HEX_DIGITS
+from hintcache.trace_readers.layout import Layout, has_header, header_layout
+from hintcache.trace_readers.numerals import ENOUGH, HEX_DIGITS
 from hintcache.trace_readers.reader import HEAD, Reader
-from hintcache.trace_readers.table import has_header, naming, read_word, row_cells
 from hintcache.trace_readers.text import (
     TURNS_BINARY,
     LineError,
@@ -25,6 +25,7 @@ from hintcache.trace_readers.text import (
     first_lines,
     is_comment,
     line_blocks,
+    line_error,
     shown,
 )
 from hintcache.trace_readers.text_encoding import CONTROL
@@ -36,7 +37,10 @@ SKIP = 2**64 - 1
 NUMBER = re.compile("0|[1-9][0-9]{0,18}")
 COMMENT = re.compile(r"(#|//)(\s|#|$)")
 ROUNDED = re.compile(r"\d([.,]\d{1,9})?E\+[12]\d")
+AMONG_NUMBERS = "is read as a page id, though most others are numbers"
 MAX_TITLE = 3
+MANY = 20
+"""Ids that show what the others look like."""
 
 
 class _Numbers(dict[bytes, int]):
@@ -44,18 +48,21 @@ class _Numbers(dict[bytes, int]):
 
     def __init__(self, all_numeric: bool) -> None:
         super().__init__()
-        self._all_numeric, self._next = all_numeric, NAMED
+        self.all_numeric, self._next = all_numeric, NAMED
+        self.on_word: Callable[[str], None] | None = None
+        """Is shown each new id that is not made of digits."""
+
+    def is_comment(self, text: str) -> bool:
+        """Among ids that are not numbers, #tag can be one."""
+        return bool(COMMENT.match(text)) or (
+            self.all_numeric and text[:1] == "#" and is_comment(text)
+        )
 
     def __missing__(self, line: bytes) -> int:
         if line.isalnum() and not line.isdigit():
             return self._new(line)
         text = decoded(line).strip()
-        # Among ids that are not numbers, #tag can be one.
-        if (
-            not text
-            or COMMENT.match(text)
-            or (self._all_numeric and text[0] == "#" and is_comment(text))
-        ):
+        if not text or self.is_comment(text):
             return SKIP
         self[line] = number = self.of(text[1:-1] if text[0] == text[-1] == '"' else text)
         return number
@@ -67,8 +74,20 @@ class _Numbers(dict[bytes, int]):
         return self[key] if key in self else self._new(key)
 
     def _new(self, key: bytes) -> int:
+        if self.on_word and not key.isdigit():
+            self.on_word(key.decode())
         self[key], self._next = self._next, self._next + 1
         return self[key]
+
+
+def _like_addresses(ids: set[str]) -> bool:
+    """With `0x`, or many numbers that are all aligned to words, in decimal or in hex."""
+    if all(page[:2].lower() == "0x" for page in ids):
+        return True
+    if len(ids) < ENOUGH or not all(len(page) <= 20 and HEX_DIGITS.fullmatch(page) for page in ids):
+        return False
+    base = 10 if all(map(str.isdigit, ids)) else 16
+    return all(int(page, base) % 8 == 0 for page in ids)
 
 
 class Pages(Reader):
@@ -81,18 +100,17 @@ class Pages(Reader):
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         super().__init__(stream, options)
         lines, self._table_layout = first_lines(stream.peek(HEAD)), None
-        with naming(stream):
+        self._joiner, self._warned = RowJoiner(), False
+        with stream.naming():
             layout = header_layout(lines, "page")
             self._lines_before = layout.lines_before if layout else 0
-            ids = [line.strip(' \t"') for line in rows_from(lines, self._lines_before)]
+            ids = [line.strip(' \t"') for line in lines[self._lines_before :] if is_row(line)]
             if layout and layout.width > 1:
-                self._table_layout, place = layout, layout.places["page"]
-                self.has_hints = "hint" in layout.places
-                self.layout = f"page from {layout.header[place]!r}"
-                rows = (
-                    split(row, layout.delimiter) for row in rows_from(lines, layout.lines_before)
+                self._table_layout, self.has_hints = layout, "hint" in layout.places
+                self.layout = f"page from {layout.header[layout.places['page']]!r}"
+                ids = list(
+                    filter(None, layout.columns(joined(lines)[layout.lines_before :])["page"])
                 )
-                ids = [row[place] for row in rows if len(row) > place]
         numeric = [bool(HEX_DIGITS.fullmatch(page)) for page in ids]
         if layout and layout.width == 1 and not all(numeric):
             self._lines_before = 0  # among ids that are words, "key" is one more
@@ -110,22 +128,20 @@ class Pages(Reader):
 
     def _doubt(self, lines: list[str], ids: list[str], named: bool) -> None:
         odd = [page for page in ids if not NUMBER.fullmatch(page)]
-        rounded = next(filter(ROUNDED.fullmatch, odd), None)
-        if rounded:
-            raise self.stream.error(
-                f"the page {shown(rounded)} has been rounded by a spreadsheet; export it again "
-                "with that column as text"
-            )
-        if odd and len(ids) > 20 and len(odd) < len(ids) / 10:
-            doubt = f"{shown(odd[0])} is read as a page id, though most others are numbers"
+        for page in odd:
+            self._refuse_rounded(page)
+        if not odd and len(ids) > MANY:
+            self._numbers.on_word = self._doubt_later
+        if odd and len(ids) > MANY and len(odd) < len(ids) / 10:
+            doubt = f"{shown(odd[0])} {AMONG_NUMBERS}"
             if not named and odd == ids[: min(len(odd), MAX_TITLE)] and len(set(odd)) == len(odd):
                 self._lines_before = 1 + [line.strip(' \t"') for line in lines].index(odd[-1])
                 doubt = f"{shown(odd[0])} is taken for a title; --format pages reads it as an id"
         elif named:
             return
-        elif all(page[:2].lower() == "0x" for page in ids):
+        elif _like_addresses(set(ids)):
             doubt = "each line is read as a page id; --format csv reads byte addresses"
-        elif sum(bool(re.search(r"[\s,;]", page)) for page in ids) > len(ids) / 2:
+        elif sum(bool(re.search(r"[\s,;|]", page)) for page in ids) > len(ids) / 2:
             doubt = (
                 f"it is in no other known format, so each whole line, such as {shown(ids[0])}, is "
                 "read as a page id; --format pages confirms that"
@@ -133,6 +149,20 @@ class Pages(Reader):
         else:
             return
         warn(f"{self.stream.name}: {doubt}")
+
+    def _doubt_later(self, page: str) -> None:
+        """Of a word far down in a file that began with numbers alone."""
+        self._refuse_rounded(page)
+        if not self._warned:
+            self._warned = True
+            warn(f"{self.stream.name}: {shown(page)} {AMONG_NUMBERS}")
+
+    def _refuse_rounded(self, page: str) -> None:
+        if ROUNDED.fullmatch(page):
+            raise self.stream.error(
+                f"the page {shown(page)} has been rounded by a spreadsheet; export it again "
+                "with that column as text"
+            )
 
     def batches(self) -> Iterator[Accesses]:
         layout, buffer, count = self._table_layout, AccessBuffer(), 0
@@ -147,30 +177,53 @@ class Pages(Reader):
             rest, count = lines.data[lines.text.offset :], lines.text.line
             binary = CONTROL.search(rest)
             rows = rest[: binary.start() if binary else None].split(b"\n")[:-1]
-            yield self._table(rows, count, layout) if layout else self._ids(rows)
+            if layout:
+                yield from self._table(rows, count, layout, lines.finished)
+            else:
+                yield self._ids(rows)
             count += len(rows)
             if binary:
                 raise self.stream.damaged(f"line {count + 1} {TURNS_BINARY}")
+        if self._joiner.held:
+            raise line_error(self.stream, count, self._joiner.unclosed(), finished=False)
 
     def _ids(self, rows: list[bytes]) -> Accesses:
         pages = np.fromiter(map(self._numbers.__getitem__, rows), np.uint64, len(rows))
         return plain_accesses(pages[pages != np.uint64(SKIP)])
 
-    def _table(self, rows: list[bytes], first: int, layout: Layout) -> Accesses:
-        pages, hints = [], []
-        for number, row in enumerate(rows, first + 1):
+    def _table(
+        self, lines: list[bytes], first: int, layout: Layout, finished: bool
+    ) -> Iterator[Accesses]:
+        rows, failure = [], None
+        for number, line in enumerate(lines, first + 1):
             try:
-                if not (cells := row_cells(decoded(row), layout)):
-                    continue
-                if not (page := cells[layout.places["page"]]):
-                    raise LineError("the page is empty")
-                pages.append(self._numbers.of(page))
-                if self.has_hints:
-                    hints.append(read_word("hint", cells[layout.places["hint"]], HINT_WORDS))
+                if row := self._row(self._joiner.add(decoded(line)), layout):
+                    rows.append(row)
             except LineError as error:
-                raise self.stream.error(f"line {number}: {error}") from None
-        accesses = plain_accesses(np.array(pages, np.uint64))
-        return replace(accesses, hint=np.array(hints, np.uint8)) if self.has_hints else accesses
+                failure = line_error(self.stream, number, error, finished)
+                break
+        pages, hints = np.array(rows, np.uint64).reshape(-1, 2).T
+        accesses = plain_accesses(pages.copy())
+        yield replace(accesses, hint=hints.astype(np.uint8)) if self.has_hints else accesses
+        if failure:
+            raise failure
+
+    def _row(self, row: str, layout: Layout) -> tuple[int, int] | None:
+        """The page and the hint."""
+        if is_comment(row) and not self._starts_with_id(row, layout):
+            return None
+        if not (cells := layout.cells(row)):
+            return None
+        if not (page := cells[layout.places["page"]]):
+            raise LineError("the page is empty")
+        hint = read_word("hint", cells[layout.places["hint"]], HINT_WORDS) if self.has_hints else 0
+        return self._numbers.of(page), hint
+
+    def _starts_with_id(self, row: str, layout: Layout) -> bool:
+        """Whether what looks like a comment is a row with an id such as `#tag` or `%20`."""
+        if layout.places["page"] or self._numbers.all_numeric or COMMENT.match(row.strip()):
+            return False
+        return len(split(row, layout.delimiter)) == layout.width
 
 
 class PageTable(Pages):

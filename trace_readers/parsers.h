@@ -41,7 +41,8 @@ typedef struct {
 void hc_parse_table(hc_text *text, hc_columns *out, const hc_table *table);
 void hc_parse_lackey(hc_text *text, hc_events *out);
 void hc_parse_dinero(hc_text *text, hc_events *out, bool extended);
-void hc_parse_pinatrace(hc_text *text, hc_events *out, bool has_pcs, uint8_t notation);
+void hc_parse_pinatrace(hc_text *text, hc_events *out, bool has_pcs, uint8_t pc_notation,
+                        uint8_t notation);
 void hc_parse_mldpc(hc_text *text, hc_columns *out);
 void hc_parse_pages(hc_text *text, hc_columns *out);
 

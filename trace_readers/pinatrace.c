@@ -3,7 +3,7 @@
 
 typedef struct {
     bool has_pcs;
-    uint8_t notation;
+    uint8_t pc_notation, notation;
 } variant;
 
 HC_INLINE bool take_separator(hc_cursor *at) {
@@ -15,7 +15,7 @@ HC_INLINE bool parse_line(hc_cursor *at, void *events, const void *settings) {
     const variant *form = settings;
     hc_events *out = events;
     uint64_t pc = 0, address;
-    if (form->has_pcs && !(hc_take_number(at, form->notation, &pc) && take_separator(at)))
+    if (form->has_pcs && !(hc_take_number(at, form->pc_notation, &pc) && take_separator(at)))
         return false;
     uint8_t letter = **at | 0x20;
     if (letter != 'r' && letter != 'w')
@@ -34,6 +34,7 @@ HC_INLINE bool parse_line(hc_cursor *at, void *events, const void *settings) {
     return true;
 }
 
-void hc_parse_pinatrace(hc_text *text, hc_events *out, bool has_pcs, uint8_t notation) {
-    hc_each_line(text, parse_line, out, &(variant){has_pcs, notation}, false);
+void hc_parse_pinatrace(hc_text *text, hc_events *out, bool has_pcs, uint8_t pc_notation,
+                        uint8_t notation) {
+    hc_each_line(text, parse_line, out, &(variant){has_pcs, pc_notation, notation}, false);
 }

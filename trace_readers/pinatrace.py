@@ -39,23 +39,27 @@ class Pinatrace(LogReader):
         super().__init__(stream, options)
         columns = list(zip(*_records(stream.peek(HEAD)), strict=True))
         self.has_pcs = len(columns) != 1
-        cells = [cell for column in columns for cell in column]
+        names = ("pc", "address") if self.has_pcs else ("address",)
+        cells = dict(zip(names, columns or [(), ()], strict=True))
         # Pointers are printed in hex, so only strong evidence makes them decimal.
-        self._notation = choose_notations(stream, {"address": cells}, options.base, HEX)["address"]
-        self.layout = f"addresses in {DESCRIPTIONS[self._notation]}"
+        self._notations = choose_notations(stream, cells, options.base, HEX)
+        self.layout = f"addresses in {DESCRIPTIONS[self._notations['address']]}"
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:
         return bool(_records(head))
 
     def parse(self, text: Any, out: Any) -> None:
-        lib.hc_parse_pinatrace(text, out, self.has_pcs, self._notation)
+        pc, address = self._notations.get("pc", HEX), self._notations["address"]
+        lib.hc_parse_pinatrace(text, out, self.has_pcs, pc, address)
 
     def mend(self, line: str) -> str:
         line = THREAD_FIRST.sub("", line).strip()
         if record := (WITH_PC if self.has_pcs else WITHOUT_PC).match(line):
-            for cell in record.groups():
-                read_number("address", cell, self._notation)
+            for (column, notation), cell in zip(
+                self._notations.items(), record.groups(), strict=True
+            ):
+                read_number(column, cell, notation)
             return line
         if re.search(r"\w: [RW] +0x", line):
             raise LineError("a record stands after other text, and would be lost")

@@ -78,10 +78,18 @@ HC_INLINE bool take_rest(hc_cursor *at, uint8_t delimiter) {
     return **at == '\n' || (**at == '#' && hc_is_blank((*at)[-1]));
 }
 
+// A first cell that is ignored would take a comment mark for its text.
+HC_INLINE bool may_be_comment(hc_cursor at) {
+    hc_take_blanks(&at);
+    return *at == '%' || at[*at == '"'] == '#' || (*at == '/' && at[1] == '/');
+}
+
 HC_INLINE bool parse_row(hc_cursor *at, void *columns, const void *settings) {
     const hc_table *table = settings;
     hc_columns *out = columns;
     uint64_t values[HC_COLUMN_HINT + 1] = {0};
+    if (table->roles[0] == HC_COLUMN_OTHER && may_be_comment(*at))
+        return false;
     for (uint32_t column = 0; column < table->columns; column++)
         if ((column && !take_delimiter(at, table->delimiter)) ||
             !take_cell(at, table, column, &values[table->roles[column]]))

@@ -3,32 +3,33 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
-from hintcache.c_shim.errors import HintcacheError, warn
+from hintcache.c_shim.errors import warn
 from hintcache.c_shim.native import ffi, lib
-from hintcache.trace_readers.arrays import WIDE
+from hintcache.trace_readers.arrays import LARGEST, WIDE
 from hintcache.trace_readers.byte_stream import ByteStream
-from hintcache.trace_readers.columns import HINT_WORDS, kind_words
+from hintcache.trace_readers.cells import (
+    RowJoiner,
+    is_value,
+    joined,
+    plain_word,
+    read_word,
+    rows_from,
+    split,
+)
+from hintcache.trace_readers.columns import HINT_WORDS, KindWords, is_write_flag
 from hintcache.trace_readers.layout import (
     Layout,
     bare_layout,
     bare_table,
+    has_header,
     header_layout,
-    is_row,
-    is_value,
-    rows_from,
-    split,
 )
-from hintcache.trace_readers.numerals import (
-    DECIMAL,
-    DESCRIPTIONS,
-    choose_notations,
-    read_number,
-)
+from hintcache.trace_readers.numerals import DECIMAL, DESCRIPTIONS, choose_notations, read_number
 from hintcache.trace_readers.reader import HEAD
-from hintcache.trace_readers.text import LineError, TextReader, decoded, first_lines, shown
+from hintcache.trace_readers.text import LineError, TextReader, decoded, first_lines, line_error
 from hintcache.trace_readers.trace import ReadOptions
 
 MAX_COLUMNS: int = lib.HC_MAX_COLUMNS
@@ -40,61 +41,24 @@ ROLES = {
     "hint": lib.HC_COLUMN_HINT,
 }
 LINE_START = re.compile("[048cC]0$")
-EXPECTED = {"kind": "LOAD, RFO, PREFETCH, WRITEBACK, TRANSLATION, R, W or 0 to 4", "hint": "0 or 1"}
+TELLING = ("rfo", "read", "load")
+"""The kinds that tell what WRITE means."""
 
 
-@contextmanager
-def naming(stream: ByteStream) -> Iterator[None]:
-    """Puts the file's name before an error about its layout."""
-    try:
-        yield
-    except (HintcacheError, LineError) as error:
-        raise stream.error(str(error)) from None
+def _has_pc(cell: str) -> bool:
+    return bool(cell.strip("0xX")) and cell != "(nil)"
 
 
-def has_header(head: bytes, key: str) -> bool:
-    try:
-        return header_layout(first_lines(head), key) is not None
-    except (HintcacheError, LineError):
-        return True  # a faulty one, which the reader will explain
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == list(map(str, range(first, first + len(cells)))) for first in (0, 1))
 
 
-def read_word(column: str, cell: str, words: dict[str, int]) -> int:
-    """A kind or a hint. NumPy's savetxt writes 1 as 1.000000000000000000e+00."""
-    word = re.sub(r"^\+?0*(\d)([.,]0*)?(e\+0+)?$|^\w+(?:\.|::)(?=[a-z])", r"\1", cell.lower())
-    if word not in words:
-        raise LineError(f"the {column} is {shown(cell)}; it must be {EXPECTED[column]}")
-    return words[word]
-
-
-def row_cells(line: str, layout: Layout) -> list[str]:
-    """The cells of a row; none of an empty row, or of the header again in joined files."""
-    cells = split(line, layout.delimiter) if is_row(line) else []
-    if not cells or cells == layout.header:
-        return []
-    if line.count('"') % 2:
-        raise LineError(f"a quote in {shown(line)} is not closed on its line")
-    count = len(cells)
-    if layout.delimiter != " " and count < layout.width:
-        count = min(len(split(f"{line}{layout.delimiter}.", layout.delimiter)) - 1, layout.width)
-    if count != layout.width:
-        source = "the header" if layout.header else "the first row"
-        raise LineError(
-            f"{shown(line)} has {count} column{'s' * (count != 1)}, and {source} has {layout.width}"
-        )
-    return cells + [""] * (count - len(cells))
-
-
-def _kinds_seen(kinds: list[str], pcs: list[str], head: bytes) -> set[str]:
-    """The words that tell what WRITE means. The first rows may lack them."""
-    seen = set(kinds)
-    if "write" not in seen or seen & {"rfo", "read"}:
-        return seen
-    seen |= {word for word in ("rfo", "load") if word.encode() in head.lower()}
-    # ChampSim's writebacks have no PC.
-    if any(kind == "write" and pc.strip("0xX") for kind, pc in zip(kinds, pcs, strict=False)):
-        seen.add("read")
-    return seen
+def _later_lines(head: bytes) -> list[bytes]:
+    """Those of the head after its first lines, each a whole row."""
+    lines = head.split(b"\n")[:-1]
+    if b'"' in head and any(line.count(b'"') % 2 for line in lines):
+        lines = [row.encode() for row in joined(map(decoded, lines))]
+    return lines[len(first_lines(head)) :]
 
 
 class Table(TextReader):
@@ -104,25 +68,21 @@ class Table(TextReader):
     def __init__(self, stream: ByteStream, options: ReadOptions) -> None:
         super().__init__(stream, options)
         head = stream.peek(HEAD)
-        with naming(stream):
+        with stream.naming():
             self._layout = layout = self.find_layout(first_lines(head))
             if layout.width > MAX_COLUMNS:
                 raise LineError(f"it has more columns than the limit of {MAX_COLUMNS:,}")
-            cells = self._columns(list(rows_from(first_lines(head), layout.lines_before)))
+            cells = layout.columns(joined(first_lines(head))[layout.lines_before :])
+            numbers = self._numbers(cells, head)
+            self._kinds = self._kind_words(cells, head)
         self.lines_before, self.has_hints = layout.lines_before, "hint" in cells
-        numbers = {column: cells[column] for column in cells if column in WIDE}
-        if any(all(c.isdigit() or c == "0x0" for c in column) for column in numbers.values()):
-            self._add_later_cells(head, numbers)
         self._notations = choose_notations(stream, numbers, options.base)
-        self.has_pcs = "pc" in cells and (
-            any(cell.strip("0xX") for cell in cells["pc"]) or len(cells["pc"]) == 0
-        )
-        kinds = [cell.lower() for cell in cells.get("kind", ())]
+        self.has_pcs = "pc" in cells and (any(map(_has_pc, numbers["pc"])) or not cells["pc"])
         if not layout.header:
             self._doubt_order(cells)
-        seen = _kinds_seen(kinds, cells.get("pc", []), head)
-        self._words = {"kind": kind_words(seen), "hint": HINT_WORDS}
-        self._table = self._new_table(Counter(kinds))
+        self._words = {"kind": self._kinds.values, "hint": HINT_WORDS}
+        self._frequency = Counter(map(str.lower, cells.get("kind", ()))) + Counter(list(HINT_WORDS))
+        self._table, self._joiner = self._new_table(), RowJoiner()
         self.layout = ", ".join(map(self._describe, layout.places))
 
     def find_layout(self, lines: Sequence[str]) -> Layout:
@@ -132,23 +92,31 @@ class Table(TextReader):
     def recognises(cls, head: bytes) -> bool:
         return has_header(head, "address")
 
-    def _columns(self, lines: Sequence[str]) -> dict[str, list[str]]:
-        layout = self._layout
-        rows = [split(line, layout.delimiter) for line in lines]
-        rows = [row for row in rows if row != layout.header]
-        return {
-            column: [row[place] for row in rows if len(row) > place]
-            for column, place in layout.places.items()
-        }
-
-    def _add_later_cells(self, head: bytes, numbers: dict[str, list[str]]) -> None:
+    def _numbers(self, cells: dict[str, list[str]], head: bytes) -> dict[str, list[str]]:
         """Digits alone may be hex whose first letter comes later, and PCs may be 0 at first."""
-        lines = head.split(b"\n")[len(first_lines(head)) : -1]
-        some = [line for line in map(decoded, lines[:: len(lines) // 500 + 1]) if is_row(line)]
-        with naming(self.stream):
-            later = self._columns(some)
-        for column, cells in numbers.items():
-            cells += later[column]
+        numbers = {column: list(filter(None, cells[column])) for column in cells if column in WIDE}
+        if not any(all(c.isdigit() or c == "0x0" for c in column) for column in numbers.values()):
+            return numbers
+        lines = _later_lines(head)
+        later = self._layout.columns(map(decoded, lines[:: len(lines) // 500 + 1]))
+        return {column: [*numbers[column], *filter(None, later[column])] for column in numbers}
+
+    def _kind_words(self, cells: dict[str, list[str]], head: bytes) -> KindWords:
+        layout, kinds = self._layout, KindWords()
+        if "kind" not in cells:
+            return kinds
+        if layout.header and is_write_flag(layout.header[layout.places["kind"]]):
+            kinds.values |= HINT_WORDS
+        plain = {cell: plain_word(cell) for cell in set(cells["kind"])}
+        if "write" in plain.values() and not {"rfo", "read"} & set(plain.values()):
+            # The first rows may lack the words that tell.
+            lines, text = _later_lines(head), head.lower()
+            for word in (word for word in TELLING if word.encode() in text):
+                having = islice((line for line in lines if word.encode() in line.lower()), 20)
+                if word in map(plain_word, layout.columns(map(decoded, having))["kind"]):
+                    kinds.learn([word], ())
+        kinds.learn([plain[cell] for cell in cells["kind"]], map(_has_pc, cells.get("pc", ())))
+        return kinds
 
     def _doubt_order(self, cells: dict[str, list[str]]) -> None:
         """Warns where a table without a header seems not to be `pc,address[,type][,hint]`."""
@@ -165,6 +133,11 @@ class Table(TextReader):
                 f"{self.stream.name}: the first column is read as the PC, but looks more like the "
                 "address; a header such as address,pc settles it"
             )
+        elif len(pcs) >= 16 and _counts_up(cells["pc"]):
+            warn(
+                f"{self.stream.name}: the first column is read as the PC, but looks like row "
+                "numbers; a header such as row,address settles it"
+            )
 
     def _describe(self, column: str) -> str:
         place, header = self._layout.places[column], self._layout.header
@@ -172,20 +145,19 @@ class Table(TextReader):
         base = f" ({DESCRIPTIONS[self._notations[column]]})" if column in self._notations else ""
         return f"{column} from {source}{base}"
 
-    def _new_table(self, frequency: Counter[str]) -> Any:
+    def _new_table(self) -> Any:
         table = ffi.new("hc_table *", [ord(self._layout.delimiter), self._layout.width])
         for column, place in self._layout.places.items():
             table.roles[place] = ROLES[column]
             table.notations[place] = self._notations.get(column, DECIMAL)
         # The parser tries the words in order.
-        frequency.update(dict.fromkeys(HINT_WORDS, 1))
         words = [
             (word.encode(), ROLES[column], value)
             for column, values in self._words.items()
             if column in self._layout.places
             for word, value in values.items()
         ]
-        table.words = sorted(words, key=lambda word: -frequency[word[0].decode()])
+        table.words = sorted(words, key=lambda word: -self._frequency[word[0].decode()])
         table.word_count = len(words)
         return table
 
@@ -193,19 +165,32 @@ class Table(TextReader):
         lib.hc_parse_table(text, out, self._table)
 
     def mend(self, line: str) -> str:
-        if not (cells := row_cells(line, self._layout)):
+        row = self._joiner.add(line)
+        self.inside_record = bool(self._joiner.held)
+        if not (cells := self._layout.cells(row)):
             return ""
+        if not self._kinds.settled:
+            self._learn_kind({column: cells[at] for column, at in self._layout.places.items()})
         plain = ["0"] * len(cells)
         for column, place in self._layout.places.items():
             notation = self._notations.get(column, DECIMAL)
             if column in self._words:
                 value = read_word(column, cells[place], self._words[column])
             else:
-                value = read_number(
-                    column, cells[place], notation, 255 if column == "cpu" else 2**64 - 1
-                )
+                value = read_number(column, cells[place], notation, LARGEST[column])
             plain[place] = str(value) if notation == DECIMAL else hex(value)
         return self._layout.delimiter.join(plain)
+
+    def _learn_kind(self, row: dict[str, str]) -> None:
+        """Until WRITE has a meaning the parser does not know it, so the first comes here."""
+        self._kinds.learn([plain_word(row.get("kind", ""))], [_has_pc(row.get("pc", ""))])
+        if self._kinds.settled:
+            self._table = self._new_table()
+
+    def batches(self) -> Iterator[Any]:
+        yield from super().batches()
+        if self._joiner.held:
+            raise line_error(self.stream, self.line_number, self._joiner.unclosed(), finished=False)
 
 
 class BareTable(Table):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from hintcache.c_shim.errors import warn
+from hintcache.c_shim.errors import HintcacheError, warn
 from hintcache.c_shim.native import ffi
 from hintcache.trace_readers.byte_stream import ByteStream
 from hintcache.trace_readers.events import AccessBuffer, EventBuffer, flushed, is_full
@@ -23,7 +23,7 @@ COMMENT = re.compile(r'\s*(//|%|"?#(?![A-Z/0]+[!?]|N/[AV]\b|#{3,}[,;\t]\s*\w))')
 SPACES = dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), " ")
 
 
-class LineError(Exception):
+class LineError(HintcacheError):
     """What is wrong with a line. The loop adds the file and the line number."""
 
 
@@ -65,6 +65,15 @@ def shown(text: str) -> str:
     """A piece of a file, fit for a message of one line."""
     text = text.strip()
     return repr(text[:60] + "…" * (len(text) > 60))
+
+
+def line_error(
+    stream: ByteStream, number: int, error: LineError, finished: bool = True
+) -> HintcacheError:
+    """`finished` is whether the line has its newline."""
+    if finished:
+        return stream.error(f"line {number}: {error}")
+    return stream.damaged(f"line {number}, the last, may be truncated (cut short): {error}")
 
 
 def line_blocks(stream: ByteStream) -> Iterator[bytes]:
@@ -115,6 +124,9 @@ class TextReader(Reader):
     """How many lines to pass over at the start."""
     line_number = 0
     """Of the line that is being mended."""
+    inside_record = False
+    """Whether the next line goes on with the last. The parser does not get to see it then."""
+    _warned = False
 
     @abstractmethod
     def parse(self, text: Any, out: Any) -> None:
@@ -123,6 +135,13 @@ class TextReader(Reader):
     @abstractmethod
     def mend(self, line: str) -> str:
         """The line as the parser would take it, or "" to skip it. Else raises `LineError`."""
+
+    def skip(self, what: str) -> str:
+        """For `mend` to return, where the first such line deserves a warning."""
+        if not self._warned:
+            self._warned = True
+            warn(f"{self.stream.name}: line {self.line_number}{what}; all such lines are skipped")
+        return ""
 
     def batches(self) -> Iterator[Any]:
         buffer = EventBuffer() if self.level == "program" else AccessBuffer(self.has_hints)
@@ -134,7 +153,8 @@ class TextReader(Reader):
             lines = Lines(block, count)
             lines.skip_to(self.lines_before)
             while lines:
-                self.parse(lines.text, buffer.out)
+                if not self.inside_record:
+                    self.parse(lines.text, buffer.out)
                 if is_full(buffer.out):
                     yield buffer.take()
                 elif lines:
@@ -144,10 +164,9 @@ class TextReader(Reader):
     def _parse_mended(self, lines: Lines, out: Any) -> None:
         raw = lines.pop()
         line, self.line_number = decoded(raw), lines.text.line
-        place = f"line {self.line_number}"
         if CONTROL.search(raw):
-            raise self.stream.damaged(f"{place} {TURNS_BINARY}")
-        if is_comment(line) or not line.strip():
+            raise self.stream.damaged(f"line {self.line_number} {TURNS_BINARY}")
+        if not self.inside_record and (is_comment(line) or not line.strip()):
             return
         try:
             mended = Lines(self.mend(line).encode())
@@ -155,11 +174,7 @@ class TextReader(Reader):
             if mended:
                 raise LineError(f"{shown(line)} is not a {self.format} record")
         except LineError as error:
-            if lines.finished:
-                raise self.stream.error(f"{place}: {error}") from None
-            raise self.stream.damaged(
-                f"{place}, the last, may be truncated (cut short): {error}"
-            ) from None
+            raise line_error(self.stream, self.line_number, error, lines.finished) from None
 
 
 class LogReader(TextReader):
@@ -169,15 +184,10 @@ class LogReader(TextReader):
     """A line that begins so is meant as a record, and is an error if it is none."""
     chatter: re.Pattern[str] | None = None
     """Lines that are expected, and skipped in silence. Any others get one warning."""
-    _warned = False
 
     def mend(self, line: str) -> str:
         if self.record_start.match(line):
             return line
-        if not (self._warned or (self.chatter and self.chatter.match(line))):
-            self._warned = True
-            warn(
-                f"{self.stream.name}: line {self.line_number}, {shown(line)}, is not a "
-                f"{self.format} record; all such lines are skipped"
-            )
-        return ""
+        if self.chatter and self.chatter.match(line):
+            return ""
+        return self.skip(f", {shown(line)}, is not a {self.format} record")

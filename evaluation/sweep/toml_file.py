@@ -1,11 +1,10 @@
 """A sweep written down in TOML. Its keys are the arguments of `hintcache.sweep`."""
 
-import tomllib
-from pathlib import Path
 from typing import Any
 
 from hintcache.c_shim.errors import HintcacheError, unknown
 from hintcache.evaluation.sweep.grid import SWEPT
+from hintcache.trace_readers.toml_file import read_toml
 
 KINDS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("traces", "policies", "hints", "l1i", "l1d", "l2"), (str, list)),
@@ -19,14 +18,8 @@ WORDS = {int: "a whole number", str: "text", bool: "true or false", list: "a lis
 
 
 def read_sweep_file(path: str) -> dict[str, Any]:
-    try:
-        found = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise HintcacheError(f"{path}: cannot read it: {error.strerror}") from None
-    except ValueError as error:
-        raise HintcacheError(f"{path}: {error}") from None
     settings: dict[str, Any] = {}
-    for key, value in found.items():
+    for key, value in read_toml(path).items():
         name = key.replace("-", "_")
         if name not in KINDS:
             raise HintcacheError(f"{path}: {unknown('key', key, KINDS)}")

@@ -191,7 +191,7 @@ def test_a_toml_file_is_overruled_by_the_command_line(cli):
         ("s.toml", "polices = 'lru'", "s.toml: unknown key 'polices'; did you mean policies?"),
         ("s.toml", "seeds = '3'", "s.toml: seeds must be a whole number"),
         ("s.toml", "ways = []", "s.toml: ways is an empty list"),
-        ("s.toml", "ways = [", "s.toml: Invalid value"),
+        ("s.toml", "ways = [", "s.toml: it is not TOML: Invalid value"),
         ("s.toml -o out", "", "no trace"),
     ],
 )

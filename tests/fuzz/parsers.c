@@ -61,7 +61,8 @@ static void parse_text(const uint8_t *settings, const uint8_t *bytes, size_t siz
             hc_parse_dinero(&text, &out->events, settings[1] & 1);
             break;
         case PINATRACE:
-            hc_parse_pinatrace(&text, &out->events, settings[1] & 1, settings[2] % 3);
+            hc_parse_pinatrace(&text, &out->events, settings[1] & 1, settings[4] % 3,
+                               settings[2] % 3);
             break;
         case MLDPC:
             hc_parse_mldpc(&text, &out->columns);

@@ -30,6 +30,10 @@ def pattern(values):
         "key\nvalue\nkey\nother\n",
         f"{2**63}\n{2**64}\n{2**63}\n0\n",
         "time,obj_id,size\n1,a,5\n2,b,5\n3,a,5\n4,7,5\n",
+        "size,key\n5,a #1\n5,a #2\n5,a #1\n5,a\n",
+        "size,key\n5,dogs\n5,dogs'\n5,'dogs'\n5,cats\n",
+        "key,size\nx,5\n%20,5\n# x,5\nx,5\n#tag,5\n",
+        'key,note\na,"x\nb,y"\nb,\na,"\n"\nc,\n',
     ],
 )
 def test_a_page_id_is_any_text(text):
@@ -60,6 +64,38 @@ def test_pages_with_hints_and_doubtful_pages():
     assert read("Run 3\n" + "5\n" * 30).address == [5] * 30
     assert "rounded by a spreadsheet" in refusal("5\n1.40737E+14\n")
     assert "'oops'" in read("5\n" * 30 + "oops\n").warnings
+
+
+@pytest.mark.parametrize("form", ["{}\n", "{:x}\n"])
+def test_pages_that_look_like_byte_addresses_get_a_warning(form):
+    text = "".join(form.format(0x7FFC_0000 + 8 * n) for n in range(20))
+    assert "--format csv" in read(text).warnings
+    assert not read(text, format="pages").warnings
+    assert "--format csv" not in read("".join(map(form.format, range(900, 999)))).warnings
+
+
+def test_a_word_far_down_among_numbers_is_doubted_like_one_at_the_top():
+    for start, end in (("5\n" * 2000, "\n"), ("page,size\n" + "5,1\n" * 2000, ",1\n")):
+        assert "'NaN' is read as a page id" in read(f"{start}NaN{end}").warnings
+        assert "rounded by a spreadsheet" in refusal(f"{start}1.40737E+14{end}")
+        assert not read(f"{start}{2**64}{end}").warnings
+
+
+def test_the_good_part_of_a_cut_table_of_pages_can_be_used():
+    for text in ("page,hint\n7,1\n8,0\n9", 'page,hint\n7,1\n8,0\n"9\n'):
+        assert "line 4, the last, may be truncated" in refusal(text)
+        assert read(text, allow_truncated=True).address == [7, 8]
+
+
+def test_raw_numbers_do_not_pass_for_oracle_general():
+    assert "no known format" in refusal(np.arange(64, 64_000, 64, "<u8").tobytes())
+
+
+def test_write_means_the_same_in_arrays_as_in_csv_and_in_every_chunk():
+    assert read({"pc": [1, 2], "address": [64, 128], "kind": ["load", "write"]}).kind == [0, 1]
+    assert read({"pc": [1, 0], "address": [64, 128], "kind": ["load", "write"]}).kind == [0, 3]
+    kind = np.array(["RFO"] + ["WRITE"] * 66_000)
+    assert set(read(saved(np.savez, address=np.arange(66_001), kind=kind)).kind[1:]) == {3}
 
 
 def test_numpy_files_and_arrays_give_the_same_rows():

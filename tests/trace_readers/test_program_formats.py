@@ -191,3 +191,16 @@ def test_unusual_pcs_are_not_garbage():
 def test_filter_options_that_are_wrong_or_idle():
     assert "SETSxWAYS" in refusal("2 400a\n", l2="big")
     assert "no effect" in read("0x1,0x40\n", l2="none").warnings
+
+
+@pytest.mark.parametrize("line", ["{0:x} R {1}", "{0} R {1:#x}", "{0} R {1}", "{0:#x}: R {1}"])
+def test_pinatrace_has_a_base_for_each_column(line):
+    rows = [(0x400ABC + n, 0x7FFC_0000 + 64 * n, 0) for n in range(20)]
+    assert read("\n".join(line.format(*row) for row in rows), **NO_CACHES).rows == rows
+
+
+def test_a_second_address_in_din_gets_a_warning():
+    text = "0 0x400abc 0x7ffc1040\n1 0x400ac0 0x7ffc1080\n"
+    assert "the third is ignored" in read(text).warnings
+    assert not read(text, format="din").warnings
+    assert not read("0 7ffc1040 8\n1 7ffc1080 4\n").warnings

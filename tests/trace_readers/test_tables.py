@@ -178,3 +178,70 @@ def test_a_load_trace_inside_a_log():
     assert result.rows == [(0x407CAE, 0x5CB41DC40440, 0), (0x407CB3, 0x1000, 0)]
     assert (result.trace.format, result.trace.level, result.warnings) == ("mldpc", "llc", "")
     assert "line 5" in refusal(loads + "4, 60, 5cb4\n")
+    assert "line 5" in refusal(loads + "NaN, 60, 5cb4, 407cb3, 1\n")
+
+
+def test_five_columns_of_digits_do_not_pass_for_a_load_trace():
+    assert "add a header" in refusal("1,2,4096,400,1\n2,3,8192,404,0\n")
+
+
+@pytest.mark.parametrize("block", [5, 1 << 18])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    "note", ["a\nb", "\n", "a\n\n# b\n", 'a ""b\nc"" d', "a\nx,0x1,0x40,LOAD\nb", 'a",x,"b\nc']
+)
+def test_quoted_cells_may_span_lines(note, newline, block):
+    names = '"my\nnote",' + "x,y," * ('",x' in note)
+    text = f"{names}pc,address,type\n" + "".join(f'"{note}",{row}\n' for row in BODY.split())
+    result = read(text.replace("\n", newline), block=block)
+    assert (result.rows, result.warnings) == (ROWS, "")
+
+
+def test_the_text_in_a_quoted_cell_does_not_decide_the_base():
+    text = "address,note\n" + "".join(f'{64 * n},"a\nbad,c\n"\n' for n in range(1200))
+    assert read(text).address == list(range(0, 64 * 1200, 64))
+
+
+def test_a_stray_quote_swallows_no_rows():
+    start = 'address,note\n0x40,x\n0x80,"a\n0xc0,b\n'
+    assert "line 5: the quote that opens in '0x80,\"a'" in refusal(start + '0x100,"c"\n')
+    assert "is not closed" in refusal(start)
+    assert "is not closed" in refusal(start + f"0xc0,{'b' * 999}\n" * 1100 + '0x100,c"\n')
+    assert read(start, allow_truncated=True).address == [0x40]
+    assert "line 4: the address 'x'" in refusal('address,note\n0x40,"a\nb"\nx,c\n')
+
+
+@pytest.mark.parametrize("mark", ["#", "# ", "//", "%", " #", '"#'])
+def test_a_row_can_be_commented_out_whatever_its_first_column(mark):
+    quote = '"' * mark.count('"')
+    assert read(f"n,address\n1,64\n{mark}2{quote},128\n3,192\n").address == [64, 192]
+
+
+def test_a_number_sign_in_a_text_is_no_comment():
+    result = read("note,address\nloop #1,0x40 #first\nloop #2,0x80\n")
+    assert (result.address, result.trace.format) == ([64, 128], "csv")
+
+
+@pytest.mark.parametrize(
+    ("rows", "kind"),
+    [
+        ("# performance of a workload\n0x1,0x40,load\n0x2,0x80,write\n", Kind.RFO),
+        ("# workload\n0x0,0x80,write\n", Kind.RFO),
+        ("0x1,0x40,load\n" * 80_000 + "0x2,0x80,write\n", Kind.RFO),
+        ("0x1,0x40,load\n" * 80_000 + "0x0,0x80,write\n", Kind.WRITEBACK),
+        ("0x0,0x80,WRITE\n" * 1100 + "0x1,0x40,RFO\n0x0,0x80,WRITE\n", Kind.WRITEBACK),
+        ("0x1,0x40,access_type::RFO\n0x2,0x80,access_type::WRITE\n", Kind.WRITEBACK),
+    ],
+    ids=range(6),
+)
+def test_only_the_kinds_and_their_pcs_tell_what_write_means(rows, kind):
+    assert read(f"pc,address,type\n{rows}").kind[-1] == kind
+
+
+def test_true_is_a_kind_only_in_a_column_that_asks():
+    assert read("address,is_write\n0x40,False\n0x80,True\n").kind == [Kind.LOAD, Kind.RFO]
+    assert "the kind is 'True'" in refusal("address,type\n0x80,True\n")
+
+
+def test_row_numbers_in_the_place_of_pcs_get_a_warning():
+    assert "row numbers" in read("".join(f"{n},{4096 * n:#x}\n" for n in range(20))).warnings

@@ -69,7 +69,7 @@ def read_load_map(trace: str) -> LoadMap | None:
         return None
     try:
         fields = json.loads(Path(path).read_bytes())
-        if (version := fields["version"]) == VERSION:
+        if (version := _field(fields, "version", int)) == VERSION:
             return _load_map(fields)
     except OSError as error:
         raise HintcacheError(f"{path}: cannot open it: {error.strerror}") from None
