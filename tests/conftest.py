@@ -1,4 +1,5 @@
 import json
+import sys
 import warnings
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,12 @@ def traces():
 def expected(traces):
     """The right answers for the real traces."""
     return json.loads((traces / "expected.json").read_text())
+
+
+@pytest.fixture(autouse=True)
+def own_module_path(monkeypatch):
+    """Loading `my.py:Name` adds its folder, where a later test would find the wrong `my`."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
 
 
 @pytest.fixture

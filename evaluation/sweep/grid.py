@@ -1,6 +1,5 @@
 """What a sweep is asked to run: its traces, ways of reading them, caches, policies and hints."""
 
-import glob
 import hashlib
 import importlib
 import inspect
@@ -20,13 +19,15 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.evaluation.functions import several, split_options
 from hintcache.evaluation.plan import Plan, Recipe
 from hintcache.evaluation.shape import Shape
-from hintcache.evaluation.sweep import digests
+from hintcache.evaluation.sweep import digests, inputs
 from hintcache.evaluation.sweep.local_modules import files_read, forget_modules
 from hintcache.evaluation.sweep.ranges import expand, values
+from hintcache.evaluation.sweep.trace_files import trace_files
 from hintcache.policies.registry import make_policy
 from hintcache.predictors.registry import make_hints
 from hintcache.predictors.rules import Rules
-from hintcache.trace_readers.binaries.load_map import SUFFIX as LOAD_MAP
+from hintcache.trace_readers.filter import levels
+from hintcache.trace_readers.formats import named_reader
 from hintcache.trace_readers.trace import ReadOptions
 
 SWEPT: dict[str, Callable[[str], int] | None] = {
@@ -52,7 +53,7 @@ class Part:
 def _part(given: Any, make: Callable[[Any], object]) -> Part:
     """Its label is settled once the plan has checked it."""
     if isinstance(given, str | os.PathLike):
-        paths = digests.input_files(os.fspath(given))
+        paths = inputs.input_files(os.fspath(given))
         if any(path.suffix == ".py" for path in paths):
             forget_modules(map(str, paths))
             with files_read() as read:
@@ -64,7 +65,7 @@ def _part(given: Any, make: Callable[[Any], object]) -> Part:
         content = hashlib.sha256((np.asarray(given) != 0).tobytes()).hexdigest()
         return Part("", given, digest=digests.short_digest([content]))
     source = getattr(inspect.getmodule(given) or inspect.getmodule(type(given)), "__file__", None)
-    paths = digests.code_files([Path(source)], []) if source and Path(source).is_file() else set()
+    paths = inputs.code_files([Path(source)], []) if source and Path(source).is_file() else set()
     files = {str(path): digests.file_digest(path) for path in paths}
     return Part("", given, digest=digests.files_digest(files), live=True)
 
@@ -89,47 +90,20 @@ def _labelled(parts: list[Part], recipes: Sequence[Recipe[Any]]) -> dict[str, Pa
     return found
 
 
-def _trace_files(name: str) -> list[str]:
-    """A folder stands for the files in it, and a pattern for those that it matches."""
-    if name == "-":
-        raise HintcacheError("a sweep cannot read standard input; store it with hintcache convert")
-    folder = os.path.isdir(name)  # noqa: PTH112
-    if os.path.lexists(name) and not folder:
-        return [name]
-    pattern = f"{glob.escape(name.rstrip('/'))}/*" if folder else os.path.expanduser(name)  # noqa: PTH111
-    found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
-    files = [path for path in found if not (Path(path).is_dir() or path.endswith(LOAD_MAP))]
-    if folder and not files:
-        raise HintcacheError(f"{name}: this folder has no files in it")
-    return files or [name]
-
-
-def _traces(given: Any) -> dict[str, str]:
-    names: dict[str, str] = {}
-    for each in [given] if isinstance(given, str | os.PathLike | np.ndarray) else given:
-        if not isinstance(each, str | os.PathLike):
-            raise HintcacheError("a sweep takes its traces as paths; for arrays, use replay")
-        for name in _trace_files(os.fspath(each)):
-            names.setdefault(os.path.abspath(name), name)  # noqa: PTH100
-    if not names:
-        raise HintcacheError("there is no trace to run")
-    if not any(map(os.path.lexists, names)):
-        raise HintcacheError(f"{next(iter(names.values()))}: no such file")
-    # The shell's traces/* brings in the load map that stands beside a recorded trace.
-    maps = {path + LOAD_MAP for path in names}
-    return {name: path for path, name in names.items() if path not in maps}
-
-
 def _settings(options: Mapping[str, Any]) -> dict[ReadOptions, list[Shape]]:
     lists = {
         name: values(name, given, SWEPT[name]) if name in SWEPT else [given]
         for name, given in options.items()
     }
-    for name in (name for name, found in lists.items() if not found):
-        raise HintcacheError(f"{name}: the list is empty")
+    for name, found in lists.items():
+        if not found:
+            raise HintcacheError(f"{name}: the list is empty")
     settings: dict[ReadOptions, list[Shape]] = {}
     for chosen in product(*lists.values()):
         reading, shape = split_options(dict(zip(lists, chosen, strict=True)))  # type: ignore[arg-type]
+        levels(reading)
+        if reading.format:
+            named_reader(reading.format)
         settings.setdefault(reading, []).append(shape)
     return settings
 
@@ -140,14 +114,13 @@ class Grid:
     def __init__(
         self, traces: Any, policies: Any, hints: Any, options: Mapping[str, Any], **plan: Any
     ) -> None:
-        self.traces = _traces(traces)
-        """Absolute paths, by the names that the user gave."""
         self.settings = _settings(options)
         importlib.invalidate_caches()
         parts = _parts(policies, make_policy), _parts(hints, make_hints)
         self.plan = Plan(*([part.given for part in group] for group in parts), **plan)  # type: ignore[arg-type]
         self.policies = _labelled(parts[0], self.plan.policies)
         self.hints = _labelled(parts[1], self.plan.hints)
+        self.traces = trace_files(traces, set(map(os.path.realpath, self.user_files)))
         self._programs: dict[tuple[Recipe[Any], str], digests.Files] = {}
         self._digest = cache(digests.file_digest)
 
@@ -159,10 +132,14 @@ class Grid:
         """The files that a hint source reads for one trace, besides its own."""
         if (hints, trace) not in self._programs:
             rules = hints.sample
-            paths = digests.program_files(rules, trace) if isinstance(rules, Rules) else set()
+            paths = inputs.program_files(rules, trace) if isinstance(rules, Rules) else set()
             self._programs[hints, trace] = {str(path): self._digest(path) for path in paths}
         return self._programs[hints, trace]
 
     @property
     def parts(self) -> list[Part]:
         return [*self.policies.values(), *self.hints.values()]
+
+    @property
+    def user_files(self) -> list[str]:
+        return [path for part in self.parts for path in part.files]

@@ -11,7 +11,8 @@ from importlib.util import cache_from_source, source_from_cache
 from pathlib import Path
 from typing import Any
 
-from hintcache.evaluation.sweep.digests import INSTALLED, is_local
+from hintcache.evaluation.sweep.digests import INSTALLED
+from hintcache.evaluation.sweep.inputs import is_local
 
 SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/", "/usr/lib", "/usr/share/")
 _watch = threading.local()

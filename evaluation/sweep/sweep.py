@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hintcache.c_shim.cache import parse_size, whole_number
-from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.errors import HintcacheError, warn
 from hintcache.c_shim.twins import Engine
 from hintcache.evaluation.cautions import check_jobs
 from hintcache.evaluation.progress import Progress, quiet
@@ -30,6 +30,10 @@ from hintcache.predictors.registry import HintsLike
 from hintcache.trace_readers.trace import Trace
 
 Place = str | os.PathLike[str]
+NO_TRACE = (
+    "it seems to be no trace, but a text whose lines hardly repeat;"
+    " --format pages reads each line as a page id"
+)
 
 
 class Sweep:
@@ -63,36 +67,43 @@ class Sweep:
                 pool = ThreadPoolExecutor if live else Processes
                 executor = stack.enter_context(pool(jobs))
             self.ledger = Ledger(self.grid, self.store)
-            dispatcher = Dispatcher(executor, self._context(scratch), jobs, budget)
+            context = Context(
+                scratch, self.grid.plan.engine, self.grid.plan.opt, self.grid.user_files
+            )
+            dispatcher = Dispatcher(executor, context, jobs, budget)
             crew = Crew(self.grid, self.ledger, dispatcher, self._fail, self._advance)
             surveyed = self._survey(dispatcher)
             self.ledger.look_up()
             works = (self._work(crew, *each) for each in surveyed)
             self._replay(dispatcher, sorted(filter(None, works), key=lambda work: work.weight))
 
-    def _context(self, scratch: Path) -> Context:
-        files = [path for part in self.grid.parts for path in part.files]
-        return Context(scratch, self.grid.plan.engine, self.grid.plan.opt, files)
-
     def _survey(self, dispatcher: Dispatcher) -> list[tuple[Origin, Trace]]:
         found: dict[str, list[tuple[Origin, Trace]]] = {name: [] for name in self.grid.traces}
         readings = list(self.grid.settings)
 
-        def note(name: str, value: Any) -> None:
+        def take(name: str, value: Any) -> None:
             self._advance(1)
+            path, named = self.grid.traces[name]
             if isinstance(value, Failure):
                 self._fail(name, value)
-                return
-            (digest, descriptions), path = value, self.grid.traces[name]
-            self.store.declare_trace(name, path, digest)
-            origins = (Origin(name, path, digest, options) for options in readings)
-            found[name] += zip(origins, descriptions, strict=True)
+            elif value is None and named:
+                self._fail(name, Failure(NO_TRACE))
+            elif value is None:
+                warn(f"{name} is left out: {NO_TRACE}")
+            else:
+                digest, descriptions = value
+                self.store.declare_trace(name, path, digest)
+                origins = (Origin(name, path, digest, options) for options in readings)
+                found[name] += zip(origins, descriptions, strict=True)
 
-        for name in found:
-            call = tasks.survey, name, readings
-            dispatcher.add((0,), Task(name, call, partial(note, name), TASK_BYTES))
+        for name, file in self.grid.traces.items():
+            # Among several names, this one may have come from the shell's traces/*.
+            call = tasks.survey, name, readings, len(found) > 1 or not file.named
+            dispatcher.add((0,), Task(name, call, partial(take, name), TASK_BYTES))
         self._stage, self._done, self._total = "checking the traces", 0, len(found)
         dispatcher.run(self._show)
+        if not (self.failures or any(found.values())):
+            raise HintcacheError("there is no trace to run")
         return [each for several in found.values() for each in several]
 
     def _work(self, crew: Crew, origin: Origin, trace: Trace) -> TraceWork | None:

@@ -16,6 +16,7 @@ from hintcache.evaluation.sweep.context import Context, inside
 from hintcache.evaluation.sweep.digests import INSTALLED, file_digest
 from hintcache.evaluation.sweep.grid import Part
 from hintcache.evaluation.sweep.scratch import Decoded, Description, Parcel
+from hintcache.evaluation.sweep.trace_files import seems_a_note
 from hintcache.predictors.c_function import c_function
 from hintcache.predictors.stored import StoredHints
 from hintcache.trace_readers.opening import open_trace
@@ -73,8 +74,13 @@ def _check_unchanged(files: Iterable[tuple[str, str]]) -> None:
             raise HintcacheError(f"{path}: it changed during the sweep; run the sweep again")
 
 
-def survey(context: Context, name: str, readings: Sequence[ReadOptions]) -> Any:
-    """The digest of a trace, and what its first bytes say under each way of reading it."""
+def survey(
+    context: Context, name: str, readings: Sequence[ReadOptions], wary: bool
+) -> tuple[str, list[Description]] | None:
+    """The digest of a trace, and what its first bytes say under each way of reading it.
+
+    If it is `wary`, a text that seems to be no trace gives None.
+    """
     if Path(name).exists() and not Path(name).is_file():
         raise HintcacheError(
             f"{name}: a sweep reads regular files; store it with hintcache convert"
@@ -82,6 +88,8 @@ def survey(context: Context, name: str, readings: Sequence[ReadOptions]) -> Any:
     descriptions = []
     for options in readings:
         with open_trace(name, options) as trace:
+            if wary and seems_a_note(trace.reader):
+                return None
             descriptions.append(Description(trace, options))
     return file_digest(name), descriptions
 

@@ -43,9 +43,8 @@ def serial(output):
 
 
 @pytest.fixture
-def rows(cli, monkeypatch):
+def rows(cli):
     """Lays out the experiment, and gives the rows of a serial run."""
-    monkeypatch.setattr(sys, "path", list(sys.path))
     Path("traces").mkdir()
     for seed in range(4):
         write_trace(f"traces/{seed}.csv", seed)
@@ -186,6 +185,8 @@ def test_a_toml_file_is_overruled_by_the_command_line(cli):
         ("a.csv -o out --hints oracle(0:2)", "", "cannot be 2"),
         ("a.csv -o out --ways 4,x", "", "--ways 4,x"),
         ("a.csv -o out --size 1MiB --ways 8,12", "", "cannot be made of 12 ways"),
+        ("a.csv -o out --format cvs", "", "did you mean csv"),
+        ("a.csv -o out --l2 none,big", "", "--l2 must be SETSxWAYS"),
         ("a.csv -o out -j 0", "", "jobs must be"),
         ("a.csv -o out --scheduler foo://127.0.0.1:1", "", "unknown address scheme"),
         ("s.toml", "polices = 'lru'", "s.toml: unknown key 'polices'; did you mean policies?"),

@@ -12,6 +12,7 @@ from sweeps import Counting, sweep, table, write_trace
 
 import hintcache
 from hintcache import HintcacheError, HintcacheWarning
+from hintcache.evaluation.sweep import digests
 
 FIRST_WAY = """
 import hintcache
@@ -27,7 +28,6 @@ class First(hintcache.Policy):
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", list(sys.path))
     write_trace("a.csv", 1)
     write_trace("b.csv", 2)
 
@@ -164,6 +164,14 @@ def test_another_version_is_not_reused(monkeypatch):
     assert [row["version"] for row in table()] == ["99"]
 
 
+def test_the_digest_of_hintcache_covers_its_subfolders(monkeypatch):
+    monkeypatch.setattr(digests, "INSTALLED", Path.cwd())
+    Path("evaluation/sweep").mkdir(parents=True)
+    before = digests.own_digest.__wrapped__("*.py")
+    Path("evaluation/sweep/tasks.py").touch()
+    assert digests.own_digest.__wrapped__("*.py") != before
+
+
 def test_a_policy_inside_a_call_is_digested():
     Path("mine.py").write_text(FIRST_WAY)
     policies = ["combine(mine.py:First, lru)", "lru"]
@@ -244,3 +252,47 @@ def test_the_memory_budget_limits_the_tasks_at_a_time():
     assert sweep(output="tight", memory="100MiB", **asked)[1].most_at_once == 1
     with pytest.warns(HintcacheWarning, match="a.csv may need more than the budget of 1 MiB"):
         sweep("a.csv", "lru", memory="1MiB")
+
+
+NOTES = {
+    "word": "junk\n",
+    "number": "4711\n",
+    "readme": "# Traces\n\nFrom the lab.\n```\nmake traces\n```\nAsk before use.\n",
+    "checksums": "".join(f"{n * 7919:032x}  {n}.xz\n" for n in range(2000)),
+}
+PAGES = {"sets": None, "ways": 2}
+
+
+@pytest.mark.parametrize("text", NOTES.values(), ids=NOTES)
+def test_a_note_among_the_traces_never_enters_the_rows(text):
+    Path("t").mkdir()
+    Path("t/notes").write_text(text)
+    with pytest.raises(HintcacheError, match="there is no trace"):
+        sweep("t", "lru", **PAGES)
+    write_trace("t/a.csv")
+    for given in ("t", "t/*"):
+        with pytest.warns(HintcacheWarning, match="t/notes is left out"):
+            assert [row.trace for row in sweep(given, "lru", **PAGES)[0]] == ["t/a.csv"]
+    with pytest.raises(HintcacheError, match="t/notes: it seems to be no trace"):
+        sweep(["t/a.csv", "t/notes"], "lru", **PAGES)
+    assert [row["trace"] for row in table()] == ["t/a.csv"]
+    assert len(sweep("t/notes", "lru", **PAGES)[0]) == 1
+    assert len(sweep("t/n*", "lru", format="pages", **PAGES)[0]) == 1
+
+
+def test_page_traces_are_not_taken_for_notes():
+    texts = {
+        "cities": "New York\nLa Paz\nSan Jose\n" * 3,
+        "headed": "page\n1\n2\n3\n",
+        "scan": "".join(f"key{n}\n" for n in range(600)),
+    }
+    Path("t").mkdir()
+    for name, text in texts.items():
+        Path("t", name).write_text(text)
+    assert [row.accesses for row in sweep("t", "lru", **PAGES)[0]] == [9, 3, 600]
+
+
+def test_a_file_of_hints_in_the_folder_is_no_trace():
+    Path("bits.txt").write_text("0\n1\n" * 750)
+    results, _ = sweep(".", "mark0", hints="bits.txt", **PAGES)
+    assert [row.trace for row in results] == ["./a.csv", "./b.csv"]
