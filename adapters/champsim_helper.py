@@ -1,8 +1,11 @@
 """The process that the shim starts for each cache. It answers with a plan, and stores a recording.
 
 So a native policy needs no interpreter inside the simulator. The standard input is a socket.
+Its start-up is most of what the plugin costs, so it imports only what the settings need.
 """
 
+import gc
+import os
 import signal
 import socket
 import sys
@@ -10,12 +13,11 @@ from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from hintcache.adapters.champsim_plan import NeedsPythonError, Part, blob, make_plan, text, word
+from hintcache.adapters.champsim_libpython import libpython
 from hintcache.adapters.champsim_settings import Settings
+from hintcache.adapters.champsim_wire import Part, blob, text, word
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.messages import failure_status, show_warnings_as_lines
-from hintcache.trace_readers.output import whole_file
-from hintcache.trace_readers.stream import END_TAG
 
 
 class AbandonedError(Exception):
@@ -25,14 +27,16 @@ class AbandonedError(Exception):
 def answer(settings: Settings) -> bytes:
     """A plan, or else the library to embed, which will make the plan."""
     if not settings.needs_python:
+        from hintcache.adapters.champsim_plan import NeedsPythonError, make_plan
+
         with suppress(NeedsPythonError):
             return word(Part.TWIN) + make_plan(settings)
-    from hintcache.adapters.champsim_libpython import libpython
-
     return word(Part.PYTHON) + text(str(libpython())) + text(sys.executable)
 
 
 def store(shim: socket.socket, file: BinaryIO) -> None:
+    from hintcache.trace_readers.stream import END_TAG
+
     tail = b""
     while block := shim.recv(1 << 18):
         file.write(block)
@@ -42,6 +46,8 @@ def store(shim: socket.socket, file: BinaryIO) -> None:
 
 
 def recording(path: str, settings: Settings) -> AbstractContextManager[BinaryIO]:
+    from hintcache.trace_readers.output import whole_file
+
     if ".csv" in Path(path.lower()).suffixes[-2:]:
         raise HintcacheError(
             f"HINTCACHE_RECORD: {path}: a recording is a stream, such as run.hcs;"
@@ -80,4 +86,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    gc.disable()
+    status = main()
+    sys.stderr.flush()
+    os._exit(status)  # the simulator is waiting, and there is nothing left to clean up

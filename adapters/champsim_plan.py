@@ -1,39 +1,27 @@
-"""From the settings to the plan that champsim_plan.c builds one cache's policy and hints from.
+"""From the settings to the plan that champsim_plan.c builds one cache's policy and hints from."""
 
-A plan is a sequence of 64-bit words and of blobs, each its size and its bytes, padded to a word.
-"""
-
-import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import IntEnum
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from hintcache.adapters.champsim_labels import TWO_PASSES, Labels, read_labels
 from hintcache.adapters.champsim_settings import Settings
+from hintcache.adapters.champsim_wire import Part, blob, text, word
 from hintcache.c_shim.errors import HintcacheError, warn
+from hintcache.c_shim.spec import canonical
 from hintcache.c_shim.twins import Twin, twin_of
 from hintcache.policies.opt import offline_parts
 from hintcache.policies.policy import Policy
 from hintcache.policies.registry import make_policy
 from hintcache.predictors.oracle import Oracle
-from hintcache.predictors.registry import DEFAULT_HINTS, HintSource, make_hints
+from hintcache.predictors.registry import DEFAULT_HINTS, HINT_SOURCES, HintSource, make_hints
 from hintcache.predictors.rules import Rules, is_rules_file
 from hintcache.predictors.stored import StoredHints
 from hintcache.predictors.trace import TraceHints
 from hintcache.trace_readers.stream import SETUPS, Header
-
-
-class Part(IntEnum):
-    """What the next part of a plan is. champsim_plan.c has the same list."""
-
-    NOTHING = 0
-    TWIN = 1
-    PYTHON = 2
-    LABELS = 3
 
 
 class Interpreter(Protocol):
@@ -46,19 +34,6 @@ class Interpreter(Protocol):
 
 class NeedsPythonError(Exception):
     """The plan has a part without a twin, so it must be made inside the simulator."""
-
-
-def word(value: int) -> bytes:
-    return struct.pack("=Q", value)
-
-
-def blob(content: Any) -> bytes:
-    data = bytes(memoryview(content))
-    return word(len(data)) + data + bytes(-len(data) % 8)
-
-
-def text(content: str) -> bytes:
-    return blob(content.encode(errors="surrogateescape") + b"\0")
 
 
 def _twin(twin: Twin) -> bytes:
@@ -86,7 +61,8 @@ def _online_policy(label: str) -> Policy:
 
 def _online_hints(label: str, settings: Settings) -> HintSource:
     path = settings.hints_file
-    if path and not is_rules_file(path) and not _holds_bits(path):
+    named = HINT_SOURCES.get(canonical(label))
+    if path and not (named or is_rules_file(path) or _holds_bits(path)):
         return read_labels(settings.own_file(path), settings.cache)
     source = make_hints(label)
     if isinstance(source, Rules):

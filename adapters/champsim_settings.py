@@ -9,9 +9,8 @@ from typing import Self
 
 from hintcache.c_shim.cache import Cache, whole_number
 from hintcache.c_shim.errors import HintcacheError
-from hintcache.c_shim.spec import Call, canonical, parse
+from hintcache.c_shim.spec import Call, parse
 from hintcache.c_shim.user_code import is_reference
-from hintcache.predictors.registry import HINT_SOURCES
 
 NAMES = ("POLICY", "HINTS", "SEED", "RECORD", "PYTHON", "PORTABLE")
 PREFIX = "HINTCACHE_"
@@ -79,15 +78,10 @@ class Settings:
 
     @property
     def hints_file(self) -> str | None:
-        """The file that the hints are in, if they are not a source's name or a user's code."""
+        """The file that the hints name, if it exists and is not a user's code."""
 
         text = self.hints
-        if (
-            not text
-            or text in ("0", "1")
-            or text.endswith(".py")
-            or HINT_SOURCES.get(canonical(text))
-        ):
+        if not text or text in ("0", "1") or text.endswith(".py"):
             return None
         return text if os.path.exists(text) else None  # noqa: PTH110 (it may be too long)
 
