@@ -5,17 +5,23 @@
 // Checkpoints are rare, and cost next to nothing, until something has to be taken back.
 enum { LONGEST_LOG = 1 << 14, LONGEST_LOG_AFTER_UNDO = 64 };
 
+// A twin's state may grow as it runs.
+static void check_memory(const hc_plan *plan) {
+    if (hc_arena_failed(plan->arena))
+        hc_fail("out of memory");
+}
+
 static void save(hc_mirror *mirror) {
-    hc_arena_save(mirror->plan->arena, mirror->checkpoint);
+    if (!hc_arena_save(mirror->plan->arena, &mirror->checkpoint))
+        hc_fail("out of memory");
     mirror->logged = 0;
 }
 
 void hc_mirror_init(hc_mirror *mirror, const hc_plan *plan, hc_geometry geometry) {
     *mirror = (hc_mirror){.plan = plan};
     hc_tags_init(&mirror->tags, plan->arena, geometry);
-    hc_needed(hc_arena_failed(plan->arena) ? NULL : plan->arena);
+    check_memory(plan);
     if (plan->native_policy) {
-        mirror->checkpoint = hc_needed(malloc(hc_arena_size(plan->arena)));
         mirror->log = hc_needed(calloc(LONGEST_LOG, sizeof *mirror->log));
         save(mirror);
     }
@@ -45,6 +51,7 @@ static void apply(hc_mirror *mirror, hc_request *request) {
     uint64_t before = plan->policy->model_misses;
     request->outcome = decide(plan->policy, &mirror->tags, request->set, &request->access);
     request->model_misses = plan->policy->model_misses - before;
+    check_memory(plan);
 }
 
 void hc_mirror_serve(hc_mirror *mirror, hc_request *request) {
@@ -58,7 +65,7 @@ void hc_mirror_serve(hc_mirror *mirror, hc_request *request) {
 }
 
 void hc_mirror_undo(hc_mirror *mirror) {
-    hc_arena_restore(mirror->plan->arena, mirror->checkpoint);
+    hc_arena_restore(mirror->plan->arena, &mirror->checkpoint);
     mirror->logged--;
     for (size_t i = 0; i < mirror->logged; i++)
         apply(mirror, &mirror->log[i]);

@@ -17,8 +17,8 @@ typedef struct {
 typedef struct {
     const hc_plan *plan;
     hc_tags tags;
-    void *checkpoint; // of the arena
-    hc_request *log;  // what has been served since
+    hc_checkpoint checkpoint; // of the arena
+    hc_request *log;          // what has been served since
     size_t logged;
 } hc_mirror;
 

@@ -2,6 +2,7 @@
 #include "adapters/champsim_embed.h"
 #include "adapters/champsim_sync.h"
 
+#include <fenv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,6 +23,21 @@ typedef struct Cache {
 
 static Cache *caches;
 static uint32_t opened, finished;
+
+static int round_to_nearest(void) {
+    int theirs = fegetround();
+    fesetround(FE_TONEAREST);
+    return theirs;
+}
+
+static void round_as_before(const int *theirs) {
+    fesetround(*theirs);
+}
+
+// ChampSim 2023-08 leaves the processor rounding upward, which would change a policy's arithmetic,
+// and Python's. This holds until the end of the function.
+#define ROUND_AS_IN_A_REPLAY                                                                       \
+    __attribute__((cleanup(round_as_before))) int rounding = round_to_nearest()
 
 static void start(Cache *cache) {
     const hc_geometry geometry = cache->geometry;
@@ -66,6 +82,7 @@ static uint32_t ways_of(const Port *port) {
 }
 
 static uint32_t victim(Port *port, const hc_event *event) {
+    ROUND_AS_IN_A_REPLAY;
     Cache *cache = admitted(port, event, ways_of(port));
     int32_t way = hc_sync_victim(cache->sync, event);
     if (way == HC_BYPASS && !cache->can_bypass)
@@ -76,14 +93,17 @@ static uint32_t victim(Port *port, const hc_event *event) {
 }
 
 static void hit(Port *port, const hc_event *event) {
+    ROUND_AS_IN_A_REPLAY;
     hc_sync_hit(admitted(port, event, ways_of(port))->sync, event);
 }
 
 static void fill(Port *port, const hc_event *event) {
+    ROUND_AS_IN_A_REPLAY;
     hc_sync_fill(admitted(port, event, ways_of(port) + 1)->sync, event);
 }
 
 static void finish(Port *port) {
+    ROUND_AS_IN_A_REPLAY;
     Cache *cache = started(port);
     if (cache->finished)
         return;

@@ -21,11 +21,13 @@ hc_arena *hc_arena_new(void) {
     return calloc(1, sizeof(hc_arena));
 }
 
+static void free_down_to(hc_arena *arena, const Block *kept) {
+    for (Block *block; (block = arena->blocks) != kept; free(block))
+        arena->blocks = block->next;
+}
+
 void hc_arena_free(hc_arena *arena) {
-    for (Block *block = arena->blocks, *next; block; block = next) {
-        next = block->next;
-        free(block);
-    }
+    free_down_to(arena, NULL);
     free(arena);
 }
 
@@ -45,21 +47,22 @@ bool hc_arena_failed(const hc_arena *arena) {
     return arena->failed;
 }
 
-size_t hc_arena_size(const hc_arena *arena) {
+bool hc_arena_save(const hc_arena *arena, hc_checkpoint *checkpoint) {
     size_t size = 0;
     for (const Block *block = arena->blocks; block; block = block->next)
         size += block->size;
-    return size;
-}
-
-void hc_arena_save(const hc_arena *arena, void *checkpoint) {
-    char *next = checkpoint;
+    char *next = size == checkpoint->size ? checkpoint->bytes : realloc(checkpoint->bytes, size);
+    if (!next)
+        return false;
+    *checkpoint = (hc_checkpoint){arena->blocks, next, size};
     for (const Block *block = arena->blocks; block; next += block->size, block = block->next)
         memcpy(next, block->bytes, block->size);
+    return true;
 }
 
-void hc_arena_restore(hc_arena *arena, const void *checkpoint) {
-    const char *next = checkpoint;
+void hc_arena_restore(hc_arena *arena, const hc_checkpoint *checkpoint) {
+    free_down_to(arena, checkpoint->newest);
+    const char *next = checkpoint->bytes;
     for (Block *block = arena->blocks; block; next += block->size, block = block->next)
         memcpy(block->bytes, next, block->size);
 }

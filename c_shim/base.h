@@ -72,9 +72,16 @@ void *hc_alloc(hc_arena *arena, size_t count, size_t size);
 bool hc_arena_failed(const hc_arena *arena);
 // cffi }
 
-// A checkpoint of all that has been built in an arena takes `hc_arena_size` bytes.
-size_t hc_arena_size(const hc_arena *arena);
-void hc_arena_save(const hc_arena *arena, void *checkpoint);
-void hc_arena_restore(hc_arena *arena, const void *checkpoint);
+// A copy of all that is in an arena. It starts out zeroed, and can be saved to again and again.
+typedef struct {
+    const void *newest; // block
+    char *bytes;
+    size_t size;
+} hc_checkpoint;
+
+// False when memory runs out.
+bool hc_arena_save(const hc_arena *arena, hc_checkpoint *checkpoint);
+// Also frees what has been allocated since.
+void hc_arena_restore(hc_arena *arena, const hc_checkpoint *checkpoint);
 
 #endif

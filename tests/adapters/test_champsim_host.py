@@ -30,6 +30,7 @@ class Predictor:
 
     def predict(self, pc, address, kind, cpu):
         calls["predict"] += 1
+        assert pc + 1.0 + 1e-30 == pc + 1.0, "floats are not rounded to the nearest"
         self.table[pc % 13] += 1
         return self.table[pc % 13] % 3 == 0
 
@@ -132,9 +133,13 @@ ONLINE = [
     for policy in POLICIES.classes()
     if needs_no_arguments(policy) and not offline_parts(policy())
 ]
+NESTED = [
+    "combine(mark_predict, combine(random, flush0))",
+    "guard(follow)",  # its state grows between a checkpoint and the return to it
+]
 
 
-@pytest.mark.parametrize("policy", [*ONLINE, "combine(mark_predict, combine(random, flush0))"])
+@pytest.mark.parametrize("policy", ONLINE + NESTED)
 def test_every_native_policy_replays_exactly(simulate, policy):
     run = simulate(policy=policy, seed=3, record="run.hcs")
     assert replayed_hits("run.hcs", policy, 3) == [hit for hit, *_ in run.events()]

@@ -8,6 +8,7 @@
 // modulo n. For each hit and fill it prints `> cache hit address kind`.
 #include "hooks.h"
 
+#include <cfenv>
 #include <cinttypes>
 #include <cstdio>
 #include <cstdlib>
@@ -97,6 +98,7 @@ struct Level {
 int main(int count, char **arguments) {
     sets = atoi(arguments[1]), ways = atoi(arguments[2]), blocked_percent = atoi(arguments[4]);
     stock = !strcmp(arguments[5], "stock");
+    std::fesetround(FE_UPWARD); // as 2023-08 does
     std::deque<Level> levels;
     for (int i = 6; i < count; i++)
         levels.emplace_back(arguments[i]);
@@ -123,4 +125,5 @@ int main(int count, char **arguments) {
     for (Level &level : levels)
         if (!stock)
             finish(level.cache);
+    return std::fegetround() != FE_UPWARD;
 }
