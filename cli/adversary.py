@@ -6,12 +6,14 @@ import click
 
 from hintcache.c_shim.counts import count
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.messages import printable
 from hintcache.cli.console import number, print_table, working
+from hintcache.cli.instance_output import output_option, write_trace
 from hintcache.cli.options import json_option, seed_option
+from hintcache.evaluation.json_document import json_document
 
 if TYPE_CHECKING:
     from hintcache.evaluation.theorems.adversaries import Bout, Constraint
-    from hintcache.evaluation.theorems.instances import Instance
 
 INSTANCES = {
     "adaptive": "always the page that the policy lacks",
@@ -54,26 +56,8 @@ def print_bouts(bouts: list["Bout"]) -> None:
     )
 
 
-def as_json(bout: "Bout") -> dict[str, Any]:
+def bout_fields(bout: "Bout") -> dict[str, Any]:
     return vars(bout) | {"measured": bout.measured._asdict(), "proven": bout.proven._asdict()}
-
-
-def write_trace(instance: "Instance", path: str) -> None:
-    from hintcache.evaluation.convert import convert
-    from hintcache.trace_readers.opening import open_trace
-
-    if path == "-":
-        raise HintcacheError("standard output is for the results; give --output a file")
-    with open_trace(instance.accesses) as trace:
-        convert(trace, path, instance.cache)
-
-
-output_option = click.option(
-    "-o",
-    "--output",
-    metavar="FILE",
-    help="Write the input as a trace with hints: CSV if it is named .csv, else a stream.",
-)
 
 
 @click.command("adversary")
@@ -116,13 +100,10 @@ def command(
       hintcache adversary adaptive --ways 8 -p my.py:Policy
       hintcache adversary blocks --ways 4 --output blocks.hcs
     """
-    from json import dumps
-
-    from hintcache.c_shim.cache import whole_number
     from hintcache.evaluation.theorems.adversaries import adversaries_named, play
     from hintcache.evaluation.theorems.player import Player
 
-    seed, adversaries = whole_number("seed", seed, 0), adversaries_named(name, hint)
+    adversaries = adversaries_named(name, hint)
     first, instance, bouts = adversaries[0], None, []
     length = first.length(ways, length)
     if output is not None and not first.build:
@@ -140,10 +121,10 @@ def command(
         if output is not None and instance:
             write_trace(instance, output)
     if json:
-        print(dumps({"version": 1, "results": list(map(as_json, bouts))}, indent=2))
+        print(json_document(results=list(map(bout_fields, bouts))))
         return
     print_bouts(bouts)
     if any(player.offline for player in players):
         print("The theorem is about online policies: one that uses the future can beat it.")
     if output is not None:
-        print(f"Wrote {output}.")
+        print(f"Wrote {printable(output)}.")

@@ -6,14 +6,15 @@ from typing import Any
 
 import click
 
+from hintcache.c_shim.messages import printable
 from hintcache.cli.console import working
-from hintcache.cli.options import reading_options, seed_option, shape_options
+from hintcache.cli.options import reading_options, seed_option, shape_options, single_option
 
 
 @click.command("convert")
 @click.argument("trace")
 @click.argument("out")
-@click.option(
+@single_option(
     "--hints",
     metavar="SOURCE",
     help="The hints to store, as in `hintcache run` [default: the trace's, if it has any].",
@@ -38,7 +39,6 @@ def command(trace: str, out: str, hints: str | None, setup: Any, seed: int, **op
       hintcache convert trace.xz llc.hcs.zst --warmup 1M
       hintcache convert trace.xz labelled.csv --hints oracle
     """
-    from hintcache.c_shim.cache import whole_number
     from hintcache.evaluation.convert import Labelling, convert
     from hintcache.evaluation.functions import split_options
     from hintcache.evaluation.plan import hints_recipe
@@ -46,7 +46,6 @@ def command(trace: str, out: str, hints: str | None, setup: Any, seed: int, **op
     from hintcache.trace_readers.opening import open_trace
 
     reading, shape = split_options(options)  # type: ignore[arg-type]
-    seed = whole_number("seed", seed, 0)
     path = "/dev/stdout" if out == "-" else out
     with working(Path(trace).name) as progress, open_trace(trace, reading) as opened:
         labelling = None if hints is None else Labelling(hints_recipe(hints), setup, seed)
@@ -58,4 +57,4 @@ def command(trace: str, out: str, hints: str | None, setup: Any, seed: int, **op
         "no hints" if done.ones is None else f"{done.ones / done.accesses:.1%} of the hints are 1"
     )
     summary = f"{out}: {done.accesses:,} accesses{warmup}; {ones}"
-    print(summary, file=sys.stderr if path == "/dev/stdout" else sys.stdout)
+    print(printable(summary), file=sys.stderr if path == "/dev/stdout" else sys.stdout)

@@ -7,8 +7,15 @@ from typing import Any
 import click
 
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.messages import printable
 from hintcache.cli.console import working
-from hintcache.cli.options import json_option, reading_options, seed_option, shape_options
+from hintcache.cli.options import (
+    json_option,
+    reading_options,
+    seed_option,
+    shape_options,
+    single_option,
+)
 
 SHOWN_ROWS = 15
 
@@ -22,13 +29,13 @@ SHOWN_ROWS = 15
     metavar="BINARY[@BASE]",
     help="The program or a library, and where it was loaded. Repeatable; a recording needs none.",
 )
-@click.option(
+@single_option(
     "-p",
     "--policy",
     metavar="POLICY",
     help="As in `hintcache run` [default: lru; mark0 with --hints].",
 )
-@click.option("--hints", metavar="SOURCE", help="As in `hintcache run`.")
+@single_option("--hints", metavar="SOURCE", help="As in `hintcache run`.")
 @click.option(
     "--by",
     type=click.Choice(["function", "line", "object", "pc"]),
@@ -89,7 +96,9 @@ def command(
         raise HintcacheError(f"{write_rules}: the name of a file of rules ends in .toml")
     reading, shape = split_options(options)  # type: ignore[arg-type]
     with working(Path(trace).name) as progress:
-        plan = Plan([policy or ("mark0" if hints else "lru")], [hints] if hints else [], seed)
+        sources = [] if hints is None else [hints]
+        usual = "mark0" if sources else "lru"
+        plan = Plan([usual if policy is None else policy], sources, seed)
         if sort in ("eta0", "eta1") and not (hints or plan.policies[0].sample.setup):
             raise HintcacheError(f"--sort {sort} ranks wrong hints, and needs --hints")
         with open_trace(trace, reading) as opened:
@@ -105,8 +114,8 @@ def command(
     if learned:
         result, count = learned.result, len(learned.file.rules)
         print(
-            f"{write_rules}: {count:,} rule{'s' * (count != 1)}. On this trace {result.policy} has"
-            f" {result.demand_misses:,} demand misses with them,"
+            f"{printable(write_rules)}: {count:,} rule{'s' * (count != 1)}. On this trace"
+            f" {result.policy} has {result.demand_misses:,} demand misses with them,"
             f" and LRU {result.lru_demand_misses:,}.",
             file=sys.stderr if json else sys.stdout,
         )

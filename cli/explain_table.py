@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from hintcache.c_shim.cache import format_size
+from hintcache.c_shim.messages import printable
 from hintcache.cli.console import number, print_table
 from hintcache.evaluation.explain.explain import Explanation, Row
 from hintcache.evaluation.explain.places import Place
@@ -32,7 +33,7 @@ def print_explanation(found: Explanation, sort: str, top: int) -> None:
     size = format_size(cache.sets * cache.ways * cache.line_size)
     hints = f" with hints {job.hints.label}" if job.hints else ""
     shape = f"{size} ({cache.sets} x {cache.ways})"
-    print(f"{found.study.trace.name}: {job.policy.label}{hints}, {shape}\n")
+    print(printable(f"{found.study.trace.name}: {job.policy.label}{hints}, {shape}"), end="\n\n")
 
     cells = [_cells(place) for place, _ in shown]
     beside = [name for name in BESIDE[found.by] if any(row[name] for row in cells)]
@@ -61,9 +62,9 @@ def print_explanation(found: Explanation, sort: str, top: int) -> None:
 
 
 def _cells(place: Place) -> dict[str, str]:
-    file, function = Path(place.file or "").name, _shortened(place.function or "")
+    file, function = printable(Path(place.file or "").name), _shortened(place.function or "")
     line = f"{file}:{place.line}" if place.line else ""
-    binary = Path(place.binary or "").name
+    binary = printable(Path(place.binary or "").name)
     outermost = place.inlined_in[-1].function if place.inlined_in else None
     if outermost:
         function += f" in {_shortened(outermost.name)}"
@@ -80,5 +81,5 @@ def _shortened(name: str) -> str:
     """A long C++ name loses its parameters, and then its template arguments."""
     forms = sorted(spellings(name), key=len, reverse=True)
     name = next((form for form in forms if len(form) <= WIDEST), forms[-1])
-    name = "".join(c if c.isprintable() else "?" for c in name)
+    name = printable(name)
     return name if len(name) <= WIDEST else f"…{name[1 - WIDEST :]}"

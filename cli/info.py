@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from hintcache.c_shim.messages import printable
 from hintcache.cli.console import number, working
 from hintcache.cli.options import json_option, reading_options
+from hintcache.evaluation.json_document import json_document
 
 if TYPE_CHECKING:
     from hintcache.trace_readers.summary import Summary
@@ -47,18 +49,14 @@ def command(trace: str, json: bool, **options: Any) -> None:
       hintcache info trace.xz
       hintcache info trace.xz --limit 10M --json
     """
-    from json import dumps
-
     from hintcache.trace_readers.summary import summarise
     from hintcache.trace_readers.trace import ReadOptions
 
     with working(Path(trace).name) as progress:
         summary = summarise(trace, ReadOptions(**options), partial(progress, "reading"))
     if json:
-        print(dumps({"version": 1} | vars(summary), indent=2))
+        print(json_document(**vars(summary)))
         return
     shown = {name: text for name, text in facts(summary).items() if text}
     for name, text in shown.items():
-        # A name in an archive or a header may hold anything.
-        printable = "".join(c if c.isprintable() else "?" for c in text)
-        print(f"{name:{max(map(len, shown))}}  {printable}")
+        print(f"{name:{max(map(len, shown))}}  {printable(text)}")

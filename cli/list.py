@@ -7,6 +7,7 @@ import click
 
 from hintcache.cli.console import print_table
 from hintcache.cli.options import json_option
+from hintcache.evaluation.json_document import json_document
 
 if TYPE_CHECKING:
     from hintcache.c_shim.twins import Builtin
@@ -52,14 +53,12 @@ def command(json: bool) -> None:
     Example:
       hintcache list
     """
-    from json import dumps
-
     from hintcache.policies.registry import POLICIES
     from hintcache.predictors.registry import HINT_SOURCES
 
     policies, sources = ([*map(describe, c.classes())] for c in (POLICIES, HINT_SOURCES))
     if json:
-        print(dumps({"version": 1, "policies": policies, "hint_sources": sources}, indent=2))
+        print(json_document(policies=policies, hint_sources=sources))
         return
     print_table(["policy (-p)", "hints it needs", "source", "state"], map(row, policies), left=3)
     print()

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from hintcache.c_shim.counts import count
+from hintcache.c_shim.errors import HintcacheError
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -19,13 +20,40 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
-def private_cache(name: str, default: str) -> Decorator:
+def was_typed(name: str) -> bool:
+    source = click.get_current_context().get_parameter_source(name)
+    return source is not click.core.ParameterSource.DEFAULT
+
+
+def single_option(*names: str, **settings: Any) -> Decorator:
+    """For what `run` takes several of. Click would keep the last and say nothing."""
+
+    def only(context: click.Context, _: click.Parameter, values: tuple[str, ...]) -> str | None:
+        if len(values) > 1:
+            raise HintcacheError(f"{context.info_name} takes one {names[-1]}, not {len(values)}")
+        return values[0] if values else None
+
+    return click.option(*names, multiple=True, callback=only, **settings)
+
+
+def _checked_seed(_context: click.Context, _option: click.Parameter, seed: int) -> int:
+    from hintcache.c_shim.cache import whole_number
+
+    return whole_number("seed", seed, 0)
+
+
+def _private_cache(name: str, default: str) -> Decorator:
     text = f"The {name.upper()} that filters a program's accesses, or none [default: {default}]."
     return click.option(f"--{name}", metavar="SETSxWAYS", default=default, help=text)
 
 
+line_size_option = click.option("--line-size", type=int, metavar="BYTES", help="[default: 64]")
+private_cache_options = together(
+    _private_cache("l1i", "64x8"), _private_cache("l1d", "64x12"), _private_cache("l2", "1024x8")
+)
+
 reading_options = together(
-    click.option("--line-size", type=int, metavar="BYTES", help="[default: 64]"),
+    line_size_option,
     click.option(
         "--warmup",
         type=count,
@@ -37,9 +65,7 @@ reading_options = together(
     click.option("--format", metavar="NAME", help="Overrule the format told by the content."),
     click.option("--base", type=int, metavar="10|16", help="The base of numbers in a text."),
     click.option("--allow-truncated", is_flag=True, help="Use the good part of a damaged trace."),
-    private_cache("l1i", "64x8"),
-    private_cache("l1d", "64x12"),
-    private_cache("l2", "1024x8"),
+    private_cache_options,
 )
 """The fields of `ReadOptions`."""
 
@@ -51,7 +77,12 @@ shape_options = together(
 """With `reading_options`, what `split_options` takes."""
 
 seed_option = click.option(
-    "--seed", type=int, default=0, metavar="S", help="For random policies and noise [default: 0]."
+    "--seed",
+    type=int,
+    default=0,
+    callback=_checked_seed,
+    metavar="S",
+    help="For random policies and noise [default: 0].",
 )
 json_option = click.option("--json", "json", is_flag=True, help="Print JSON instead of tables.")
 

@@ -1,6 +1,5 @@
 """`hintcache record`."""
 
-import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,17 @@ import click
 from hintcache.c_shim.counts import count
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.cli.console import working
-from hintcache.cli.options import private_cache, shape_options
+from hintcache.cli.options import line_size_option, private_cache_options, shape_options, was_typed
+from hintcache.cli.signals import ending_like_ctrl_c
 
 STREAM_SUFFIX = ".hcs"
 STREAM_OPTIONS = ("sets", "ways", "size", "line_size", "l1i", "l1d", "l2")
 
 
 @click.command("record", context_settings={"allow_interspersed_args": False})
-@click.option("-o", "--out", required=True, metavar="OUT", help="The trace to write.")
+@click.option(
+    "-o", "--output", "--out", "out", required=True, metavar="OUT", help="The trace to write."
+)
 @click.option("--skip", type=count, default=0, metavar="N", help="Instructions to leave out first.")
 @click.option("--limit", type=count, metavar="N", help="End the program after N more.")
 @click.option(
@@ -26,10 +28,8 @@ STREAM_OPTIONS = ("sets", "ways", "size", "line_size", "l1i", "l1d", "l2")
     help="[default: stream if OUT is named .hcs, else champsim]",
 )
 @shape_options
-@click.option("--line-size", type=int, metavar="BYTES", help="[default: 64]")
-@private_cache("l1i", "64x8")
-@private_cache("l1d", "64x12")
-@private_cache("l2", "1024x8")
+@line_size_option
+@private_cache_options
 @click.argument("program", nargs=-1, required=True, metavar="-- PROGRAM [ARGS]...")
 def command(out: str, skip: int, format: Any, program: tuple[str, ...], **options: Any) -> None:
     """Trace a Linux program under Valgrind.
@@ -49,21 +49,15 @@ def command(out: str, skip: int, format: Any, program: tuple[str, ...], **option
     from hintcache.trace_readers.recording.recorder import record
 
     format = format or ("stream" if STREAM_SUFFIX in Path(out).suffixes[-2:] else "champsim")
-    source = click.get_current_context().get_parameter_source
     for name in STREAM_OPTIONS:
-        if format == "champsim" and source(name) != click.core.ParameterSource.DEFAULT:
+        if format == "champsim" and was_typed(name):
             raise HintcacheError(
                 f"--{name.replace('_', '-')} has no effect on a ChampSim trace, which holds every"
                 " instruction; give it to `run` or `explain`, or record with --format stream"
             )
     reading, shape = split_options(options)  # type: ignore[arg-type]
-    # A job's time limit then ends the program and removes the drafts, as Ctrl-C does.
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with working(Path(program[0]).name) as progress:
-            done = record(program, out, format, skip, reading, shape.within(Cache()), progress)
-    finally:
-        signal.signal(signal.SIGTERM, usual)
+    with ending_like_ctrl_c(), working(Path(program[0]).name) as progress:
+        done = record(program, out, format, skip, reading, shape.within(Cache()), progress)
     accesses = "" if done.accesses is None else f", {done.accesses:,} LLC accesses"
     summary = f"{done.instructions:,} instructions{accesses}"
     # Standard output is the program's.

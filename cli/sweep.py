@@ -1,10 +1,9 @@
 """`hintcache sweep`."""
 
 import shlex
-import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from datetime import timedelta
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -14,8 +13,15 @@ import click
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.messages import BAD_INPUT, printable, say
 from hintcache.cli.console import print_table, working
-from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
+from hintcache.cli.options import (
+    json_option,
+    plan_options,
+    reading_options,
+    shape_options,
+    was_typed,
+)
 from hintcache.cli.run import DEFAULT_POLICIES
+from hintcache.cli.signals import ending_like_ctrl_c
 
 if TYPE_CHECKING:
     from hintcache.evaluation.sweep.sweep import Sweep
@@ -63,6 +69,7 @@ def command(json: bool, csv: bool, **options: Any) -> int:
       hintcache sweep traces/ -p lru -p opt --size 512KiB:8MiB:x2 --ways 8,16 -o out
       hintcache sweep experiment.toml
     """
+    from hintcache.evaluation.report.summary import counted
     from hintcache.evaluation.result import as_csv, as_json
     from hintcache.evaluation.sweep.ledger import as_result
 
@@ -78,7 +85,10 @@ def command(json: bool, csv: bool, **options: Any) -> int:
     else:
         print_summary(sweep)
     if sweep.failures:
-        say("error", f"the sweep is incomplete, for the {len(sweep.failures):,} reason(s) above")
+        say(
+            "error",
+            f"the sweep is incomplete, for the {counted(len(sweep.failures), 'reason')} above",
+        )
     return INCOMPLETE if sweep.failures else 0
 
 
@@ -86,9 +96,7 @@ def settings_of(options: dict[str, Any]) -> dict[str, Any]:
     """What the file says, overruled by what was typed."""
     from hintcache.evaluation.sweep.toml_file import read_sweep_file
 
-    source = click.get_current_context().get_parameter_source
-    default = click.core.ParameterSource.DEFAULT
-    typed = {name: value for name, value in options.items() if source(name) is not default}
+    typed = {name: value for name, value in options.items() if was_typed(name)}
     if typed.pop("no_opt", False):
         typed["opt"] = False
     names = typed.pop("traces")
@@ -131,16 +139,6 @@ def run(settings: dict[str, Any]) -> "Sweep":
     return sweep
 
 
-@contextmanager
-def ending_like_ctrl_c() -> Iterator[None]:
-    """A batch system's time limit then leaves a table that is up to date, and no scratch."""
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, usual)
-
-
 def log_lines() -> Callable[[str, float | None], None]:
     began: dict[str, float] = {}
     last = monotonic()
@@ -156,7 +154,7 @@ def log_lines() -> Callable[[str, float | None], None]:
 
 
 def print_summary(sweep: "Sweep") -> None:
-    from hintcache.evaluation.report.summary import FUTURE, Summary
+    from hintcache.evaluation.report.summary import FUTURE, Summary, counted
     from hintcache.evaluation.report.tables import ranking_table
     from hintcache.evaluation.sweep.store import TABLE
 
@@ -178,7 +176,6 @@ def print_summary(sweep: "Sweep") -> None:
     }
     print("", *(note for note, applies in notes.items() if applies), sep="\n")
     count, reused, folder = len(summary.rows), sweep.ledger.reused, sweep.store.folder
-    print(
-        printable(f"{count:,} rows ({count - reused:,} new, {reused:,} reused) in {folder / TABLE}")
-    )
+    stored = f"{counted(count, 'row')} ({count - reused:,} new, {reused:,} reused)"
+    print(printable(f"{stored} in {folder / TABLE}"))
     print(printable(f"For figures: hintcache report {shlex.quote(str(folder))}"))

@@ -6,9 +6,10 @@ import click
 
 from hintcache.c_shim.counts import count
 from hintcache.c_shim.errors import HintcacheError
-from hintcache.cli.adversary import output_option, write_trace
 from hintcache.cli.console import print_table, working
-from hintcache.cli.options import json_option, seed_option
+from hintcache.cli.instance_output import output_option, write_trace
+from hintcache.cli.options import json_option, seed_option, single_option
+from hintcache.evaluation.json_document import json_document
 
 if TYPE_CHECKING:
     from hintcache.evaluation.theorems.checks import Check
@@ -18,12 +19,6 @@ if TYPE_CHECKING:
 FAILED = 1
 MOST_WAYS = 64
 SHOWN_REQUESTS, ROW = 120, 30
-
-
-def print_json(**fields: Any) -> None:
-    from json import dumps
-
-    print(dumps({"version": 1, **fields}, indent=2))
 
 
 def print_checks(checks: list["Check"]) -> None:
@@ -138,9 +133,8 @@ def verify_claim(
     if json:
         names = {"policy": policy, "claim": claim, "setup": search.player.setup, "ways": sizes}
         example = found and counterexample_fields(found, search)
-        print_json(
-            holds=not found, **names, additive=additive, tries=search.tries, counterexample=example
-        )
+        outcome = {"additive": additive, "tries": search.tries, "counterexample": example}
+        print(json_document(holds=not found, **names, **outcome))
     else:
         print_verdict(found, search, sizes)
     return not found
@@ -155,14 +149,14 @@ def verify_theorems(ways: int | None, seed: int, json: bool) -> bool:
         checks = check_theorems(ways, seed, progress)
     holds = all(check.holds for check in checks)
     if json:
-        print_json(holds=holds, results=list(map(vars, checks)))
+        print(json_document(holds=holds, results=list(map(vars, checks))))
     else:
         print_checks(checks)
     return holds
 
 
 @click.command("verify")
-@click.option("-p", "--policy", multiple=True, metavar="POLICY", help="Whose claim to test.")
+@single_option("-p", "--policy", metavar="POLICY", help="Whose claim to test.")
 @click.option("--claim", metavar="ALPHA,BETA,GAMMA", help="Numbers, or formulas in k and H_k.")
 @click.option(
     "--additive",
@@ -178,7 +172,7 @@ def verify_theorems(ways: int | None, seed: int, json: bool) -> bool:
 @seed_option
 @json_option
 def command(
-    policy: tuple[str, ...], claim: str | None, ways: int | None, seed: int, json: bool, **rest: Any
+    policy: str | None, claim: str | None, ways: int | None, seed: int, json: bool, **rest: Any
 ) -> int:
     """Measure the paper's theorems, or try to break a claimed guarantee.
 
@@ -189,12 +183,9 @@ def command(
       hintcache verify
       hintcache verify -p my.py:Policy --claim 1,k-1,1
     """
-    from hintcache.c_shim.cache import whole_number
-
-    seed = whole_number("seed", seed, 0)
-    if len(policy) == 1 and claim is not None:
-        holds = verify_claim(policy[0], claim, ways, seed, json, **rest)
-    elif policy or claim is not None or any(value is not None for value in rest.values()):
+    if policy is not None and claim is not None:
+        holds = verify_claim(policy, claim, ways, seed, json, **rest)
+    elif any(value is not None for value in (policy, claim, *rest.values())):
         raise HintcacheError("to test a claim, give one -p POLICY and --claim ALPHA,BETA,GAMMA")
     else:
         holds = verify_theorems(ways, seed, json)

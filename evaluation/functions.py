@@ -7,6 +7,7 @@ from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
+from hintcache.c_shim.cache import whole_number
 from hintcache.c_shim.errors import HintcacheError, unknown
 from hintcache.c_shim.records import Accesses, Bytes, Setup
 from hintcache.c_shim.twins import Engine
@@ -103,7 +104,7 @@ def labels(
     if setup not in ("discard", "phase"):
         raise HintcacheError(f'setup must be "discard" or "phase", not {setup!r}')
     reading, shape = split_options(options)
-    source = hints_recipe(hints)
+    source, seed = hints_recipe(hints), whole_number("seed", seed, 0)
     with open_trace(trace, reading) as opened:
         cache = shape.cache_for(opened)
         return Study(load(opened), cache).hints(source, setup, seed)

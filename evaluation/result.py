@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-JSON_VERSION = 1
+from hintcache.evaluation.json_document import json_document
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -71,9 +72,7 @@ FIELDS = tuple(field.name for field in fields(Result))
 
 
 def as_json(results: Iterable[Result]) -> str:
-    import json
-
-    return json.dumps({"version": JSON_VERSION, "results": list(map(asdict, results))}, indent=2)
+    return json_document(results=list(map(asdict, results)))
 
 
 def csv_cell(value: Any) -> Any:

@@ -1,6 +1,5 @@
 """Ranks the code or the data of a program by its misses and wrong hints."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -20,6 +19,7 @@ from hintcache.evaluation.explain.places import (
     line_keys,
     pc_keys,
 )
+from hintcache.evaluation.json_document import json_document
 from hintcache.evaluation.plan import Job, Plan
 from hintcache.evaluation.progress import Progress, quiet
 from hintcache.evaluation.shape import Shape
@@ -32,7 +32,6 @@ from hintcache.trace_readers.binaries.program import Given, Program
 from hintcache.trace_readers.binaries.sightings import Sightings
 from hintcache.trace_readers.reading import ReaderTrace
 
-JSON_VERSION = 1
 Row = tuple[Place, Tallies]
 
 
@@ -60,18 +59,21 @@ class Explanation:
         job, cache, program, rows = self.job, self.study.cache, self.program, self.ranked(field)
         rest = rows[top:] if top else []
         used = [{"path": b.elf.path, "base": hex(b.base)} for b in program.binaries]
-        fields = {
-            "version": JSON_VERSION,
-            **{"trace": self.study.trace.name, "policy": job.policy.label},
-            **{"hints": job.hints.label if job.hints else None, "seed": job.seed},
-            **{"sets": cache.sets, "ways": cache.ways, "line_size": cache.line_size},
-            **{"by": self.by, "binaries": used},
-            "unused_binaries": [unused._asdict() for unused in program.unused],
-            "totals": self.counts(rows),
-            "rows": [_described(row[0]) | self.counts([row]) for row in rows[: top or None]],
-            "rest": self.counts(rest) if rest else None,
-        }
-        return json.dumps(fields, indent=2)
+        return json_document(
+            trace=self.study.trace.name,
+            policy=job.policy.label,
+            hints=job.hints.label if job.hints else None,
+            seed=job.seed,
+            sets=cache.sets,
+            ways=cache.ways,
+            line_size=cache.line_size,
+            by=self.by,
+            binaries=used,
+            unused_binaries=[unused._asdict() for unused in program.unused],
+            totals=self.counts(rows),
+            rows=[_described(row[0]) | self.counts([row]) for row in rows[: top or None]],
+            rest=self.counts(rest) if rest else None,
+        )
 
 
 def _described(place: Place) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Means over traces, with confidence intervals over seeds."""
 
 import math
+import statistics
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from statistics import NormalDist, fmean
@@ -18,7 +19,7 @@ class Estimate(NamedTuple):
 
 
 def geometric_mean(values: Sequence[float]) -> float:
-    return math.exp(fmean(map(math.log, values))) if all(values) else 0.0
+    return statistics.geometric_mean(values) if all(values) else 0.0
 
 
 def estimate(
@@ -32,6 +33,7 @@ def estimate(
     if min(samples) == max(samples):
         return Estimate(samples[0], 0.0)
     middle, count = fmean(samples), len(samples)
+    # statistics.variance works in fractions, which is too slow for the cells of a large table.
     variance = math.fsum((sample - middle) ** 2 for sample in samples) / (count - 1)
     return Estimate(middle, student(count - 1) * math.sqrt(variance / count))
 

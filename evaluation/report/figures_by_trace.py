@@ -99,7 +99,7 @@ def reduction(summary: Summary) -> Picture | None:
     axes.set_ylabel(REDUCTION)
     axes.yaxis.set_major_formatter(drawing.percent())
     entries = dict(zip(drawing.labels(shown), keys, strict=True))
-    if summary.baseline(saving("opt_misses"), summary.traces) is not None:
+    if summary.has_opt:
         entries["OPT"] = key(**OPT_LINE)
     drawing.legend(figure, entries)
     notes = _whisker_note(summary) * bars + drawing.selection_note(summary, shown)
@@ -224,7 +224,7 @@ def _curves(summary: Summary, places: dict[Setting, int], ticks: list[str], labe
     figure.supylabel("miss ratio")
     entries = {name: key(**look(index)) for index, name in enumerate(drawing.labels(shown))}
     entries["LRU"] = key(**LRU_LINE)
-    if summary.baseline(saving("opt_misses"), traces) is not None:
+    if summary.has_opt:
         entries["OPT"] = key(**OPT_LINE)
     drawing.legend(figure, entries)
     note = " Choose single traces with --only." * (not named) + drawing.selection_note(

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 
+from hintcache.c_shim.messages import printable
 from hintcache.evaluation.report.tables import Cell, Table
 
 PIXELS_AN_INCH = 132
@@ -15,7 +16,7 @@ TEXT_COLUMNS = ("trace", "cache", "policy", "hints", "input", "name", "digest")
 
 
 def text(value: str) -> str:
-    return escape("".join(c if c.isprintable() else ascii(c)[1:-1] for c in value))
+    return escape(printable(value))
 
 
 def paragraph(content: str, kind: str = "") -> str:

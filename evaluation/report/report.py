@@ -9,7 +9,8 @@ from hintcache.evaluation.progress import Progress, quiet
 from hintcache.evaluation.report import figures_by_trace, figures_of_hints
 from hintcache.evaluation.report import page as html
 from hintcache.evaluation.report.drawing import MAKER, Picture, styled
-from hintcache.evaluation.report.summary import FUTURE, Summary, counted, rank, select
+from hintcache.evaluation.report.selection import select
+from hintcache.evaluation.report.summary import FUTURE, Summary, counted, rank
 from hintcache.evaluation.report.tables import Cell, Table, ranking_table, results_table
 from hintcache.evaluation.sweep.store import Store
 from hintcache.trace_readers.output import whole_file

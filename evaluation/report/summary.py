@@ -1,5 +1,6 @@
 """The rows of a sweep, arranged for comparison: by cache, by contender and by trace."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -10,26 +11,29 @@ from pathlib import PurePath
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from hintcache.c_shim.cache import Cache, format_size, parse_size
-from hintcache.c_shim.errors import HintcacheError, unknown
+from hintcache.c_shim.cache import Cache, format_size
 from hintcache.c_shim.spec import canonical
 from hintcache.evaluation.report.estimates import Estimate, estimate, geometric_mean
 from hintcache.evaluation.sweep.store import READING, Row, row_order
 from hintcache.trace_readers.trace import ReadOptions
 
 FUTURE = "*"
-HINT_COLUMNS = ("hints", "false0", "false1")
-"""A condition on one of these keeps the policies that take no hints."""
 SUFFIXES = re.compile(r"(?<=.)(\.[A-Za-z][A-Za-z0-9]*)+$")
 
 Seeds = dict[int, Row]
 Traces = dict[str, Seeds]
 Measure = Callable[[Row], float | None]
+"""NaN if the row lacks what it needs, and None if it divides by 0, as it then does for all."""
 _reading = itemgetter(*READING)
 
 
 def ratio(top: str, bottom: str) -> Measure:
-    return lambda row: row[top] / row[bottom] if row[top] is not None and row[bottom] else None
+    def of(row: Row) -> float | None:
+        if row[top] is None or row[bottom] is None:
+            return math.nan
+        return row[top] / row[bottom] if row[bottom] else None
+
+    return of
 
 
 def saving(top: str, bottom: str = "lru_misses") -> Measure:
@@ -40,13 +44,14 @@ def saving(top: str, bottom: str = "lru_misses") -> Measure:
 def measure(
     traces: Iterable[Seeds], of: Measure, average: Callable[[Sequence[float]], float] = fmean
 ) -> Estimate | None:
-    """Over the traces where it is defined."""
+    """None if some row lacks it: a mean over the others would pass for one over all."""
     known = (
         {seed: value for seed, row in seeds.items() if (value := of(row)) is not None}
         for seeds in traces
     )
     found = list(filter(None, known))
-    return estimate(found, average) if found else None
+    lacking = any(math.isnan(value) for values in found for value in values.values())
+    return estimate(found, average) if found and not lacking else None
 
 
 def mean(traces: Iterable[Seeds], of: Measure) -> float | None:
@@ -206,6 +211,11 @@ class Summary:
         return mean(({0: self.baselines[self.focus[trace]][trace]} for trace in traces), of)
 
     @property
+    def has_opt(self) -> bool:
+        """For any trace."""
+        return any(row["opt_misses"] is not None for row in self.rows)
+
+    @property
     def scope(self) -> str:
         return f"{counted(len(self.traces), 'trace')} in {self.focus_name}"
 
@@ -233,39 +243,3 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
         name: next((form for form in several if uses[form] == 1), name)
         for name, several in forms.items()
     }
-
-
-def select(rows: list[Row], conditions: Sequence[str]) -> list[Row]:
-    """Rows that meet `COLUMN=VALUE` for each column named, with any of its values."""
-    short = short_names({row["trace"] for row in rows})
-    wanted = defaultdict[str, set[str]](set)
-
-    def spellings(row: Row, column: str) -> set[str]:
-        if column == "size":
-            return {str(row["sets"] * row["ways"] * row["line_size"])}
-        value = row.get(column)
-        other = short[value] if column == "trace" and value else value
-        return {str(value), f"{value:g}" if isinstance(value, float) else str(other)}
-
-    for condition in conditions:
-        column, equals, value = condition.partition("=")
-        column = canonical(column.strip())
-        if not equals:
-            raise HintcacheError(f"--only {condition}: write COLUMN=VALUE, such as ways=8")
-        if column not in (columns := ["size", *rows[0]]):
-            raise HintcacheError(f"--only {condition}: {unknown('column', column, columns)}")
-        value = str(parse_size(value)) if column == "size" else value
-        if value not in (known := set[str]().union(*(spellings(row, column) for row in rows))):
-            raise HintcacheError(f"--only {condition}: {unknown(column, value, known)}")
-        wanted[column].add(value)
-    kept = [
-        row
-        for row in rows
-        if all(
-            spellings(row, column) & values or (column in HINT_COLUMNS and not row["setup"])
-            for column, values in wanted.items()
-        )
-    ]
-    if not kept:
-        raise HintcacheError(f"no row has {' and '.join(conditions)}")
-    return kept

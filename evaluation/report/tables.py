@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from hintcache.evaluation.report.estimates import Estimate
 from hintcache.evaluation.report.summary import Measure, Standing, Summary, measure, ratio, saving
+from hintcache.evaluation.sweep.store import Row
 
 
 class Cell(NamedTuple):
@@ -20,7 +22,7 @@ class Table(NamedTuple):
     rows: list[list[Cell]]
 
 
-def figure(found: Estimate | None, pattern: str) -> Cell:
+def estimated(found: Estimate | None, pattern: str) -> Cell:
     if found is None:
         return Cell("")
     # A margin that rounds to nothing would say that the seeds agree.
@@ -49,10 +51,12 @@ def ranking_table(standings: Sequence[Standing], demand: bool) -> Table:
                 "rank": whole(each.rank),
                 "policy": Cell(each.contender.names[0]),
                 "hints": Cell(each.contender.names[1]),
-                "mean reduction\nover LRU": figure(each.reduction, ".1%"),
-                "mean demand\nreduction": figure(each.demand_reduction if demand else None, ".1%"),
-                "misses ÷ LRU\ngeomean": figure(each.lru_ratio, ".3f"),
-                "misses ÷ OPT\ngeomean": figure(each.opt_ratio, ".3f"),
+                "mean reduction\nover LRU": estimated(each.reduction, ".1%"),
+                "mean demand\nreduction": estimated(
+                    each.demand_reduction if demand else None, ".1%"
+                ),
+                "misses ÷ LRU\ngeomean": estimated(each.lru_ratio, ".3f"),
+                "misses ÷ OPT\ngeomean": estimated(each.opt_ratio, ".3f"),
                 "traces": whole(each.traces if uneven else None),
                 "seeds": whole(each.seeds),
             }
@@ -61,26 +65,23 @@ def ranking_table(standings: Sequence[Standing], demand: bool) -> Table:
     )
 
 
-def _field(name: str) -> Measure:
-    return lambda row: row[name]
+def _mpki(row: Row) -> float | None:
+    return 1000 * row["demand_misses"] / row["instructions"] if row["instructions"] else None
 
 
 def results_table(summary: Summary, most: int) -> Table:
     """One row for each trace, setting and contender, those of the focus first."""
     measures: dict[str, tuple[Measure, str]] = {
-        "misses": (_field("misses"), ",.0f"),
+        "misses": (itemgetter("misses"), ",.0f"),
         "miss\nratio": (ratio("misses", "accesses"), ".1%"),
         "reduction\nover LRU": (saving("misses"), ".1%"),
         "demand\nreduction": (saving("demand_misses", "lru_demand_misses"), ".1%"),
-        "demand\nMPKI": (
-            lambda r: r["instructions"] and 1000 * r["demand_misses"] / r["instructions"],
-            ".2f",
-        ),
+        "demand\nMPKI": (_mpki, ".2f"),
         "misses\n÷ OPT": (ratio("misses", "opt_misses"), ".3f"),
-        "η0": (_field("eta0"), ",.0f"),
-        "η1": (_field("eta1"), ",.0f"),
-        "model\nmisses": (_field("model_misses"), ",.0f"),
-        "proven\nbound": (_field("bound"), ",.0f"),
+        "η0": (itemgetter("eta0"), ",.0f"),
+        "η1": (itemgetter("eta1"), ",.0f"),
+        "model\nmisses": (itemgetter("model_misses"), ",.0f"),
+        "proven\nbound": (itemgetter("bound"), ",.0f"),
     }
     if not summary.has_demand:
         del measures["demand\nreduction"]
@@ -94,7 +95,7 @@ def results_table(summary: Summary, most: int) -> Table:
                     if trace not in traces:
                         continue
                     cells = {
-                        header: figure(measure([traces[trace]], of), pattern)
+                        header: estimated(measure([traces[trace]], of), pattern)
                         for header, (of, pattern) in measures.items()
                     }
                     yield {

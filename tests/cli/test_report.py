@@ -11,7 +11,9 @@ from sweeps import sweep, write_trace
 
 from hintcache.evaluation.report import drawing, figures_by_trace, figures_of_hints
 from hintcache.evaluation.report.estimates import student
-from hintcache.evaluation.report.summary import Summary, select, short_names
+from hintcache.evaluation.report.selection import select
+from hintcache.evaluation.report.summary import Summary, saving, short_names
+from hintcache.evaluation.report.tables import results_table
 from hintcache.evaluation.sweep.store import Store
 
 
@@ -67,6 +69,25 @@ def test_a_contender_that_lacks_a_trace_is_not_ranked(swept):
     kept = [row for row in rows if not (row["false0"] == 0 and row["trace"].endswith("a.csv"))]
     last = Summary(kept).ranking[-1]
     assert (last.contender.hints, last.rank, last.traces) == ("oracle(flip=0)", None, 2)
+
+
+def test_no_mean_is_over_only_the_traces_that_have_opt(swept):
+    rows = [
+        row | {"opt_misses": None} if row["trace"].endswith("a.csv") else row
+        for row in Store(swept).read()
+    ]
+    summary = Summary(rows)
+    assert all(each.reduction and each.opt_ratio is None for each in summary.ranking)
+    _, *others = summary.traces
+    assert summary.baseline(saving("opt_misses"), summary.traces) is None
+    assert summary.baseline(saving("opt_misses"), others) > 0
+
+
+def test_no_instructions_give_no_mpki(swept):
+    row = Store(swept).read()[0]
+    for instructions, shown in ((0, False), (1000, True)):
+        headers = results_table(Summary([row | {"instructions": instructions}]), 1).headers
+        assert ("demand\nMPKI" in headers) == shown
 
 
 def test_the_figures_draw_the_rows(swept):

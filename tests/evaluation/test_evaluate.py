@@ -111,3 +111,9 @@ def test_hints_of_the_other_setup_are_allowed_and_said():
 def test_an_unknown_option():
     with pytest.raises(TypeError, match="did you mean ways"):
         replay(way=3)
+
+
+@pytest.mark.parametrize("seed", [-1, 0.5, 2**64])
+def test_labels_refuses_a_seed_that_replay_would(seed):
+    with pytest.raises(hintcache.HintcacheError, match="seed must be"):
+        hintcache.labels([0, 64, 0], "oracle(flip=0.5)", seed=seed)
