@@ -22,7 +22,7 @@ from hintcache.trace_readers.trace import ReadOptions
 
 COMPRESS = {
     "xz": lambda data: lzma.compress(data, preset=0),
-    "gzip": gzip.compress,
+    "gzip": lambda data: gzip.compress(data, 1),
     "bzip2": lambda data: bz2.compress(data, 1),
     "zstd": lambda data: import_module(COMPRESSIONS[-1].module).compress(data),
 }

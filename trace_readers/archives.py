@@ -7,6 +7,7 @@ import tarfile
 import tempfile
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from hintcache.c_shim.errors import HintcacheError
@@ -35,6 +36,10 @@ def _not_one(stream: ByteStream, kind: str, names: list[str]) -> HintcacheError:
     )
 
 
+def _is_trace(entry: tarfile.TarInfo) -> bool:
+    return entry.isreg() and not COMPANION.search(entry.name)
+
+
 def _tar_members(stream: ByteStream) -> Iterator[tuple[str, Iterator[bytes]]]:
     """Each file's name and content. `tarfile` would drop the good part of one that is cut short."""
     extended = b""
@@ -50,7 +55,7 @@ def _tar_members(stream: ByteStream) -> Iterator[tuple[str, Iterator[bytes]]]:
         size = int(large[1]) if large else entry.size
         content = stream.take(size, "the tar archive")
         extended = stream.peek(min(size, BLOCK)) if entry.type == tarfile.XHDTYPE else b""
-        if entry.isreg() and not COMPANION.search(entry.name):
+        if _is_trace(entry):
             yield entry.name, content
         for _ in content:
             pass
@@ -59,7 +64,22 @@ def _tar_members(stream: ByteStream) -> Iterator[tuple[str, Iterator[bytes]]]:
         pass
 
 
+def _tar_names(file: IO[bytes]) -> list[str]:
+    """As far as the archive is sound. What is wrong with it is left to the reading."""
+    names, place = [], file.tell()
+    file.seek(0)
+    # tarfile meets damage with exceptions of many types.
+    with suppress(Exception), tarfile.open(fileobj=file, mode="r:") as archive:
+        for entry in filter(_is_trace, archive):
+            names.append(entry.name)
+    file.seek(place)
+    return names
+
+
 def open_tar(stream: ByteStream) -> ByteStream:
+    # Reading alone would not get to a second file if a limit ends it inside the first.
+    if stream.file and not stream.layers and len(names := _tar_names(stream.file)) > 1:
+        raise _not_one(stream, "tar", names)
     members = _tar_members(stream)
     if not (first := next(members, None)):
         raise _not_one(stream, "tar", [])

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from hintcache.trace_readers.columns import HINT_WORDS, KIND_WORDS
 from hintcache.trace_readers.text import MAX_LINE, LineError, is_comment, shown
@@ -33,7 +33,7 @@ def is_value(cell: str) -> bool:
 
 def _without_comment(line: str, delimiter: str) -> str:
     """After a text, as in `loop #3`, the `#` belongs to the cell."""
-    for mark in re.finditer(" #(?=(.?))", line) if " #" in line else ():
+    for mark in re.finditer(" #(?=(.?))", line):
         row = line[: mark.start()]
         last = row[row.rfind(delimiter) + 1 :].strip().lower()
         after_value = last in WORDS or (not last.isalpha() and NUMBER.fullmatch(last))
@@ -52,8 +52,11 @@ def split(line: str, delimiter: str) -> list[str]:
         except csv.Error as error:
             raise LineError(f"cannot split it into cells ({error})") from None
     else:
-        cells = _without_comment(line, delimiter).split(None if delimiter == " " else delimiter)
-    cells = [cell.strip(QUOTES) if cell[:1] in QUOTES else cell for cell in map(str.strip, cells)]
+        line = _without_comment(line, delimiter) if " #" in line else line
+        cells = line.split(None if delimiter == " " else delimiter)
+    cells = list(map(str.strip, cells))
+    if "'" in line or '"' in line or not line.isascii():
+        cells = [cell.strip(QUOTES) if cell[:1] in QUOTES else cell for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -100,9 +103,11 @@ class RowJoiner:
         return LineError(f"the quote that opens in {shown(self.held[0])} is not closed")
 
 
-def joined(lines: Iterable[str]) -> list[str]:
+def joined(lines: Sequence[str]) -> Sequence[str]:
     """Each row at the index of its last line. With a stray quote, the lines as they are."""
-    joiner, lines = RowJoiner(), list(lines)
+    if not any(line.count('"') % 2 for line in lines if '"' in line):
+        return lines
+    joiner = RowJoiner()
     try:
         rows = list(map(joiner.add, lines))
     except LineError:

@@ -44,9 +44,11 @@ class Layout:
     def columns(self, rows: Iterable[str]) -> dict[str, list[str]]:
         """The cells of the known columns, to judge by. Faulty rows are left to the reading."""
         table = [split(row, self.delimiter) for row in rows if is_row(row)]
-        last = max(self.places.values())
-        table = [cells + [""] * (last + 1 - len(cells)) for cells in table if cells != self.header]
-        return {column: [cells[place] for cells in table] for column, place in self.places.items()}
+        table = [cells for cells in table if cells != self.header]
+        return {
+            column: [cells[place] if place < len(cells) else "" for cells in table]
+            for column, place in self.places.items()
+        }
 
 
 def _heads_pages(names: list[str], places: dict[str, int], rows: list[str], delimiter: str) -> bool:

@@ -11,7 +11,7 @@ from hintcache.c_shim.native import lib
 from hintcache.c_shim.records import Accesses
 from hintcache.trace_readers.arrays import plain_accesses
 from hintcache.trace_readers.byte_stream import ByteStream
-from hintcache.trace_readers.cells import RowJoiner, is_row, joined, read_word, split
+from hintcache.trace_readers.cells import RowJoiner, joined, read_word, rows_from, split
 from hintcache.trace_readers.columns import HINT_WORDS
 from hintcache.trace_readers.events import AccessBuffer
 from hintcache.trace_readers.layout import Layout, has_header, header_layout
@@ -104,13 +104,14 @@ class Pages(Reader):
         with stream.naming():
             layout = header_layout(lines, "page")
             self._lines_before = layout.lines_before if layout else 0
-            ids = [line.strip(' \t"') for line in lines[self._lines_before :] if is_row(line)]
             if layout and layout.width > 1:
                 self._table_layout, self.has_hints = layout, "hint" in layout.places
                 self.layout = f"page from {layout.header[layout.places['page']]!r}"
                 ids = list(
                     filter(None, layout.columns(joined(lines)[layout.lines_before :])["page"])
                 )
+            else:
+                ids = [line.strip(' \t"') for line in rows_from(lines, self._lines_before)]
         numeric = [bool(HEX_DIGITS.fullmatch(page)) for page in ids]
         if layout and layout.width == 1 and not all(numeric):
             self._lines_before = 0  # among ids that are words, "key" is one more

@@ -57,7 +57,7 @@ def _later_lines(head: bytes) -> list[bytes]:
     """Those of the head after its first lines, each a whole row."""
     lines = head.split(b"\n")[:-1]
     if b'"' in head and any(line.count(b'"') % 2 for line in lines):
-        lines = [row.encode() for row in joined(map(decoded, lines))]
+        lines = [row.encode() for row in joined(list(map(decoded, lines)))]
     return lines[len(first_lines(head)) :]
 
 

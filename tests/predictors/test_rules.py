@@ -1,3 +1,4 @@
+import functools
 import tomllib
 from pathlib import Path
 
@@ -31,13 +32,25 @@ def written(*rules, head=""):
     return "rules.toml"
 
 
-def hinted(cli, *rules):
-    """The hints that the scan's load and the table's load get."""
-    rows = explained(cli, training(), "--by", "pc")["rows"][:2]
-    assert [row["function"] for row in rows] == ["scan", "look_up"]
-    pcs = hintcache.read(training(), **CACHES).pc
-    hints = hintcache.labels(training(), written(*rules), **CACHES)
-    return [round(float(hints[pcs == int(row["pc"], 16)].mean()), 2) for row in rows]
+@functools.cache
+def accesses():
+    return hintcache.read(training(), **CACHES)
+
+
+@pytest.fixture(scope="module")
+def known():
+    """What one test of this module finds out for the next."""
+    return {}
+
+
+@pytest.fixture
+def load_pcs(cli, known):
+    """Of the scan's load and the table's load."""
+    if not known:
+        rows = explained(cli, training(), "--by", "pc")["rows"][:2]
+        known.update({row["function"]: int(row["pc"], 16) for row in rows})
+    assert list(known) == ["scan", "look_up"]
+    return list(known.values())
 
 
 @pytest.mark.parametrize("by", ["function", "line", "object"])
@@ -70,12 +83,13 @@ def test_rules_from_one_input_cut_demand_misses_on_another(cli, by):
         ([('object = "table"', 0), ('function = "look_up"', 1), ('object = "history"', 1)], [1, 0]),
     ],
 )
-def test_the_closest_rule_wins(cli, rules, wanted):
-    assert hinted(cli, *rules) == wanted
+def test_the_closest_rule_wins(load_pcs, rules, wanted):
+    hints = hintcache.labels(training(), written(*rules), **CACHES)
+    assert [round(float(hints[accesses().pc == pc].mean()), 2) for pc in load_pcs] == wanted
 
 
 def test_writebacks_have_their_own_hint_unless_an_object_rule_covers_them(cli):
-    writebacks = hintcache.read(training(), **CACHES).kind == Kind.WRITEBACK
+    writebacks = accesses().kind == Kind.WRITEBACK
     hints = hintcache.labels(training(), written(head="writeback = 1"), **CACHES)
     np.testing.assert_array_equal(hints, writebacks)
     rules = written(('object = "table"', 0), head="writeback = 1")
@@ -87,7 +101,7 @@ def test_a_function_of_a_library_is_found(cli):
     with pytest.warns(hintcache.HintcacheWarning, match="no usable binary named libgone.so"):
         hints = hintcache.labels(training(), rules, **CACHES)
     (libc,) = (b for b in load_map(training())["binaries"] if "/libc." in b["path"])
-    pcs = hintcache.read(training(), **CACHES).pc[hints == 1] - np.uint64(int(libc["base"], 16))
+    pcs = accesses().pc[hints == 1] - np.uint64(int(libc["base"], 16))
     assert len(pcs)
     assert (pcs < libc["size"]).all()
 
@@ -117,11 +131,10 @@ def test_rules_by_pc_need_no_binary(cli):
     assert row["demand_misses"] < 0.85 * row["lru_demand_misses"]
 
 
-def test_a_simulator_finds_the_trace_among_its_arguments_and_refuses_objects(cli):
+def test_a_simulator_finds_the_trace_among_its_arguments_and_refuses_objects(load_pcs):
     rules = Rules(written(('function = "scan"', 1)))
     rules.resolve_in_host(["champsim", "-w", "0", str(training())])
-    pc = int(explained(cli, training(), "--by", "pc")["rows"][0]["pc"], 16)
-    assert [rules.predict(each, 0, Kind.LOAD, 0) for each in (pc, 1)] == [True, False]
+    assert [rules.predict(each, 0, Kind.LOAD, 0) for each in (load_pcs[0], 1)] == [True, False]
     with pytest.raises(HintcacheError, match="rules serve one program"):
         Rules("rules.toml").resolve_in_host([str(training()), str(training(FIXED))])
     with pytest.raises(HintcacheError, match=r"rule 1 \(object table\): .* physical addresses"):

@@ -1,5 +1,6 @@
 """Compressions, archives, pipes, files that are no traces, and output files."""
 
+import functools
 import lzma
 import os
 import shutil
@@ -38,9 +39,14 @@ PACK = COMPRESS | {
 }
 
 
+@functools.cache
+def packed_data(name):
+    return PACK[name](DATA)
+
+
 @pytest.mark.parametrize("name", PACK)
 def test_packing_is_told_by_content_in_a_file_and_in_a_pipe(tmp_path, name):
-    (path := tmp_path / "misleading.txt").write_bytes(PACK[name](DATA))
+    (path := tmp_path / "misleading.txt").write_bytes(packed_data(name))
     assert read(path).rows == ROWS
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_bytes, args=(path.read_bytes(),), daemon=True).start()
@@ -54,7 +60,7 @@ def test_concatenated_streams(name):
 
 @pytest.mark.parametrize("name", PACK)
 def test_a_file_cut_short_is_refused_anywhere(name):
-    packed = PACK[name](DATA)
+    packed = packed_data(name)
     for size in (
         len(packed) // 50,
         len(packed) // 2,
@@ -65,7 +71,7 @@ def test_a_file_cut_short_is_refused_anywhere(name):
 
 @pytest.mark.parametrize("name", [*COMPRESS, "tar", "GNU tar.gz", "zip"])
 def test_the_good_part_of_a_cut_file_can_be_used(name):
-    packed = PACK[name](DATA)
+    packed = packed_data(name)
     result = read(packed[: len(packed) * 3 // 4], allow_truncated=True)
     assert len(ROWS) / 4 < len(result.rows) < len(ROWS)
     assert result.rows == ROWS[: len(result.rows)]
@@ -74,7 +80,7 @@ def test_the_good_part_of_a_cut_file_can_be_used(name):
 
 @pytest.mark.parametrize("name", ["xz", "gzip", "bzip2", "zip"])
 def test_a_changed_byte_is_refused_even_with_leave_to_truncate(name):
-    packed = bytearray(PACK[name](DATA))
+    packed = bytearray(packed_data(name))
     packed[len(packed) // 2] ^= 0x10
     assert "corrupt" in refusal(bytes(packed), allow_truncated=True)
 
@@ -105,13 +111,16 @@ def xz_in_blocks(tmp_path, monkeypatch):
 @pytest.mark.parametrize("block_size", [64 * 1000, 50_001])
 def test_blocks_read_side_by_side_equal_those_read_in_order(xz_in_blocks, block_size):
     threads, records = threading.active_count(), as_champsim(random_program(0, 5000)) * 5
+    # Longer than the head that is read in order, and quick to compress.
+    text = b"".join(DATA.splitlines(keepends=True)[:90]) * 550
     options = {"l1d": "8x2", "l2": "16x4", "warmup": 1500}
-    for data, settings in ((DATA * 4, {}), (records, options), (records, {"limit": 2100})):
-        result = read(xz_in_blocks(data, block_size), **settings)
-        assert result.trace.reader.stream.xz_blocks.threads == 3
-        assert (result.rows == read(data, **settings).rows) is True
     assert "record 25001 is not" in refusal(xz_in_blocks(records + b"\7" * 6400, block_size))
-    path = xz_in_blocks(records, block_size)
+    for data, readings in ((text, [{}]), (records, [options, {"limit": 2100}])):
+        path = xz_in_blocks(data, block_size)
+        for settings in readings:
+            result = read(path, **settings)
+            assert result.trace.reader.stream.xz_blocks.threads == 3
+            assert (result.rows == read(data, **settings).rows) is True
     packed = bytearray(path.read_bytes())
     packed[len(packed) * 9 // 10] ^= 1
     path.write_bytes(packed)
@@ -166,6 +175,11 @@ def test_reading_ahead_keeps_the_order_and_the_error(tmp_path, monkeypatch):
 )
 def test_what_is_no_trace_is_named(data, message):
     assert message in refusal(data)
+
+
+def test_a_limit_does_not_hide_the_second_trace_in_a_tar_file(tmp_path):
+    (path := tmp_path / "all.tar").write_bytes(as_tar(BESIDE | {"a": DATA * 4, "b": b"1"}))
+    assert "several files ('a', 'b')" in refusal(path, limit=10)
 
 
 def test_bad_paths_and_format_names(tmp_path):
