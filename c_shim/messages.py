@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from types import TracebackType
 
 from hintcache.c_shim.errors import HintcacheError, HintcacheWarning
 
@@ -31,16 +32,22 @@ def show_warnings_as_lines() -> None:
     warnings.simplefilter("always", HintcacheWarning)
 
 
+def first_user_frame(error: BaseException) -> TracebackType | None:
+    frame = error.__traceback__
+    while frame:
+        package = str(frame.tb_frame.f_globals.get("__name__")).partition(".")[0]
+        if package not in ("hintcache", "click", *sys.stdlib_module_names):
+            break
+        frame = frame.tb_next
+    return frame
+
+
 def show_traceback(error: BaseException) -> None:
     """From the first frame of the user's own code, if there is one."""
     import traceback
 
-    ours = ("hintcache", "click", "contextlib", "concurrent", "importlib")
-    first = error.__traceback__
-    while first and str(first.tb_frame.f_globals.get("__name__")).partition(".")[0] in ours:
-        first = first.tb_next
     whole = None if isinstance(error, SyntaxError) else error.__traceback__
-    traceback.print_exception(type(error), error, first or whole)
+    traceback.print_exception(type(error), error, first_user_frame(error) or whole)
 
 
 def failure_status(error: BaseException) -> int:

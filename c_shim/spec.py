@@ -14,7 +14,7 @@ CONSTANTS = {"true": True, "false": False, "none": None}
 
 
 def canonical(name: str) -> str:
-    return name.lower().replace("-", "_")
+    return name.lower().replace("-", "_").replace("++", "_pp")
 
 
 @dataclass(frozen=True)

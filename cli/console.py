@@ -3,32 +3,62 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
+from shutil import get_terminal_size
 from threading import Lock
 from time import monotonic
 from typing import Any
 
+from hintcache.cli.spelling import spelt
+
 BAR_DELAY = 0.5
 """Seconds of work before a bar is worth drawing."""
-UNLIMITED = 10_000
+GAP, UNLIMITED = 2, 10_000
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
-    """The first `left` columns are text and the rest numbers. No cell is ever cut."""
+    """The first `left` columns are text and the rest numbers. No cell is ever cut.
+
+    A table that is wider than the terminal comes in parts, each with the names of the rows.
+    """
+    columns = [[spelt(cell) for cell in column] for column in zip(headers, *rows, strict=True)]
+    room = get_terminal_size().columns if sys.stdout.isatty() else UNLIMITED
+    for index, part in enumerate(_parts(columns, left, room)):
+        print("\n" * bool(index) + _render([(columns[place], place < left) for place in part]))
+
+
+def _parts(columns: list[list[str]], left: int, room: int) -> list[list[int]]:
+    widths = [max(len(line) for cell in column for line in cell.split("\n")) for column in columns]
+
+    def width(places: list[int]) -> int:
+        return sum(widths[place] + GAP for place in places) - GAP
+
+    names = [0, 1] if left > 1 and width([0, 1]) <= room * 0.55 else [0]
+    parts = [names.copy()]
+    for place in range(len(names), len(columns)):
+        if parts[-1] != names and width([*parts[-1], place]) > room:
+            parts.append(names.copy())
+        parts[-1].append(place)
+    return parts
+
+
+def _render(columns: list[tuple[list[str], bool]]) -> str:
+    """Each column is its header and cells, and whether it is text."""
     from rich.box import Box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    rule = Box("    \n    \n ── \n" + "    \n" * 5)
-    table = Table(box=rule, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for index, header in enumerate(headers):
-        table.add_column(Text(header), justify="left" if index < left else "right")
-    for row in rows:
+    blank = "    \n"
+    rule = Box(blank * 2 + spelt(" ── \n") + blank * 5, ascii=True)
+    table = Table(box=rule, show_edge=False, pad_edge=False, padding=(0, 0, 0, GAP - 1))
+    for cells, is_text in columns:
+        table.add_column(Text(cells[0]), justify="left" if is_text else "right")
+    for row in zip(*(cells[1:] for cells, _ in columns), strict=True):
         table.add_row(*map(Text, row))
     console = Console(width=UNLIMITED, highlight=False)
     with console.capture() as captured:
         console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
 def number(value: float | None, pattern: str = ",.0f") -> str:

@@ -3,14 +3,20 @@
 import os
 import sys
 from importlib import import_module
-from pathlib import Path
 from typing import NoReturn
 
 import click
 
 from hintcache import __version__
-from hintcache.c_shim.errors import unknown
-from hintcache.c_shim.messages import BAD_INPUT, failure_status, say, show_warnings_as_lines
+from hintcache.c_shim.errors import HintcacheError, unknown
+from hintcache.c_shim.messages import (
+    BAD_INPUT,
+    failure_status,
+    first_user_frame,
+    say,
+    show_warnings_as_lines,
+)
+from hintcache.cli.spelling import spell_out_symbols
 
 COMMANDS = (
     "demo",
@@ -53,8 +59,15 @@ def hintcache() -> None:
     """
 
 
+def discard_output() -> None:
+    """Else Python would try to write it again at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def status_of(arguments: list[str]) -> int:
     try:
+        if sys.stdout is None:
+            raise HintcacheError("standard output is closed")
         status = hintcache.main(arguments, "hintcache", standalone_mode=False)
         sys.stdout.flush()
         return status or 0
@@ -64,17 +77,21 @@ def status_of(arguments: list[str]) -> int:
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(Path(os.devnull).open("w").fileno(), sys.stdout.fileno())  # noqa: SIM115
+        discard_output()
         return PIPE_CLOSED
     except click.ClickException as error:
         say("error", " ".join(error.format_message().split()))
     except MemoryError:
         say("error", "out of memory; try --limit, a smaller cache, or --no-opt with online hints")
-    except Exception as error:
-        return failure_status(error)
+    except (Exception, SystemExit) as error:
+        if not isinstance(error, OSError) or first_user_frame(error):
+            return failure_status(error)
+        say("error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+        discard_output()
     return BAD_INPUT
 
 
 def main() -> NoReturn:
     show_warnings_as_lines()
+    spell_out_symbols()
     sys.exit(status_of(sys.argv[1:]))

@@ -12,7 +12,6 @@ from hintcache.cli.console import working
 from hintcache.cli.options import line_size_option, private_cache_options, shape_options, was_typed
 from hintcache.cli.signals import ending_like_ctrl_c
 
-STREAM_SUFFIX = ".hcs"
 STREAM_OPTIONS = ("sets", "ways", "size", "line_size", "l1i", "l1d", "l2")
 
 
@@ -46,9 +45,10 @@ def command(out: str, skip: int, format: Any, program: tuple[str, ...], **option
     from hintcache.c_shim.cache import Cache
     from hintcache.evaluation.functions import split_options
     from hintcache.trace_readers.binaries.load_map import SUFFIX
+    from hintcache.trace_readers.output import promised_format
     from hintcache.trace_readers.recording.recorder import record
 
-    format = format or ("stream" if STREAM_SUFFIX in Path(out).suffixes[-2:] else "champsim")
+    format = format or promised_format(out, ("champsim", "stream"))
     for name in STREAM_OPTIONS:
         if format == "champsim" and was_typed(name):
             raise HintcacheError(

@@ -7,6 +7,7 @@ from hintcache.c_shim.errors import warn
 from hintcache.evaluation.plan import Job
 from hintcache.evaluation.run import Baseline
 from hintcache.policies.policy import BuiltinPolicy, walk
+from hintcache.predictors.trace import TraceHints
 from hintcache.trace_readers.trace import Trace
 
 FEW_EVICTIONS = 0.01
@@ -18,7 +19,8 @@ def check_jobs(jobs: Sequence[Job], trace: Trace) -> None:
         ours = [part for part in walk(policy.sample) if isinstance(part, BuiltinPolicy)]
         if not trace.has_pcs and any(part.uses_pcs for part in ours):
             warn(f"{trace.name} has no PCs, and {policy.label} predicts from them")
-        wanted, given = policy.sample.setup, getattr(hints and hints.sample, "setup", None)
+        source = trace if hints and isinstance(hints.sample, TraceHints) else hints and hints.sample
+        wanted, given = policy.sample.setup, getattr(source, "setup", None)
         if hints and wanted and given in ("discard", "phase") and given != wanted:
             warn(
                 f"{policy.label} expects {wanted} hints and {hints.label} gives {given} hints;"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from hintcache.predictors.feed import open_feed
 from hintcache.predictors.oracle import Oracle
 from hintcache.predictors.registry import HintSource
 from hintcache.predictors.trace import TraceHints
-from hintcache.trace_readers.output import whole_file
+from hintcache.trace_readers.output import promised_format, whole_file
 from hintcache.trace_readers.reading import ReaderTrace
 from hintcache.trace_readers.stream import SETUPS, Header, Stream, StreamWriter
 from hintcache.trace_readers.table_writer import TableWriter
@@ -55,7 +54,7 @@ def convert(
         page_ids=trace.level == "pages",
         setup=_setup(trace, labelling),
     )
-    as_csv = ".csv" in [suffix.lower() for suffix in Path(out).suffixes[-2:]]
+    as_csv = promised_format(out, ("stream", "csv")) == "csv"
     chunks = _labelled(trace, cache, labelling, progress) if labelling else trace.chunks()
     warmup = ones = 0
     with whole_file(out, [trace.name, labelling and labelling.source.label]) as file:

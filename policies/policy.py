@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import Final
 
 from hintcache.c_shim.cache import Cache
@@ -9,7 +10,14 @@ from hintcache.c_shim.records import Access, Setup
 from hintcache.c_shim.twins import Builtin, is_ours
 from hintcache.policies.guarantee import Facts
 
-BYPASS: Final = -1
+
+class Verdict(IntEnum):
+    """Not a plain -1, which in Python is as likely to mean "the last" or "not found"."""
+
+    BYPASS = -1
+
+
+BYPASS: Final = Verdict.BYPASS
 """What `find_victim` returns to leave the missing line out of the cache."""
 
 

@@ -33,11 +33,18 @@ class _Stored(Caller):
 
     def finish(self) -> None:
         count = len(self._bits)
-        if count < self.done or (count > self.done and not self._trace.reached_limit):
+        if count == self.done:
+            return
+        header = "; is its first line a header, as pandas writes" if count == self.done + 1 else ""
+        if count < self.done or not self._trace.reached_limit:
             raise HintcacheError(
                 f"{self.name}: it holds {count:,} hints, but {self._trace.name} has {self.done:,}"
-                " LLC accesses, and each needs one"
+                f" LLC accesses, and each needs one{header}{'?' * bool(header)}"
             )
+        warn(
+            f"{self.name}: only the first {self.done:,} of its {count:,} hints are used, so it"
+            " cannot be checked that they belong to this trace"
+        )
 
 
 def open_feed(source: HintSource, label: str, trace: Trace, cache: Cache, engine: Engine) -> Caller:

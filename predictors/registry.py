@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
 from hintcache.c_shim.catalog import Catalog, construct
@@ -29,21 +28,29 @@ HintSource: TypeAlias = Any
 """An `Oracle`, `TraceHints`, `StoredHints`, or a predictor of any kind."""
 
 
+def _is_array(given: object) -> bool:
+    return isinstance(given, Sequence) or (hasattr(given, "__array__") and not callable(given))
+
+
 def hints_label(given: HintsLike) -> str:
+    if isinstance(given, int):
+        return str(int(given))
     if isinstance(given, str | os.PathLike):
         return os.fspath(given)
-    if isinstance(given, np.ndarray | Sequence):
+    if _is_array(given):
         return "array"
     return str(getattr(given, "__name__", type(given).__name__))
 
 
 def make_hints(given: HintsLike) -> HintSource:
     """A hint source that has seen no access. An object that was passed is used as it is."""
+    if isinstance(given, int):
+        return _from_text(f"constant({given:d})")
     if isinstance(given, str):
         return _from_text(given)
     if isinstance(given, os.PathLike):
         return _from_file(os.fspath(given))
-    if isinstance(given, np.ndarray | Sequence):
+    if _is_array(given):
         from hintcache.trace_readers.arrays import checked_column
 
         return StoredHints("hints", checked_column("hint", given))

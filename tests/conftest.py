@@ -1,4 +1,5 @@
 import json
+import signal
 import sys
 import warnings
 from pathlib import Path
@@ -7,6 +8,10 @@ from typing import NamedTuple
 import pytest
 
 TRACES = Path(__file__).resolve().parents[2] / "shared" / "traces"
+
+
+# A shell starts a background job with Ctrl-C ignored, and the tests' children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

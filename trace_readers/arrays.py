@@ -99,6 +99,8 @@ def named_columns(source: Any) -> dict[str, Any]:
     """The known columns of an array, a mapping or a data frame, under their own names."""
     if isinstance(source, Accesses):
         return {name: values for name, values in vars(source).items() if values is not None}
+    if getattr(source, "ndim", None) == 1 and hasattr(source, "keys"):  # a pandas series
+        return {"address": np.asarray(source)}
     if hasattr(source, "keys") or hasattr(source, "columns"):
         names = list(source.keys() if hasattr(source, "keys") else source.columns)
     elif isinstance(source, np.ndarray) and source.dtype.names:

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +10,15 @@ from typing import Any, BinaryIO
 
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.trace_readers.compression import COMPRESSIONS
+
+PROMISES = {
+    ".hcs": "stream",
+    ".csv": "csv",
+    ".champsim": "champsim",
+    ".champsimtrace": "champsim",
+    **{suffix: suffix for suffix in (".npy", ".npz", ".txt", ".tsv", ".json", ".parquet", ".zip")},
+}
+"""The format that a reader would expect of a name."""
 
 
 class _Sink(io.RawIOBase):
@@ -102,3 +111,15 @@ def whole_file(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> I
         yield writer
         writer.close()
         sink.finish()
+
+
+def promised_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
+    """Which of `formats` a file's name asks for; the first if its name says nothing."""
+    name = Path(path)
+    if name.suffix.lower() in (compression.suffix for compression in COMPRESSIONS):
+        name = name.with_suffix("")
+    promised = PROMISES.get(name.suffix.lower(), formats[0])
+    if promised not in formats:
+        suffixes = " or ".join(suffix for suffix, format in PROMISES.items() if format in formats)
+        raise HintcacheError(f"{path}: this command writes no {promised} file; name it {suffixes}")
+    return promised

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from hintcache.c_shim.cache import Cache
-from hintcache.c_shim.records import Accesses
+from hintcache.c_shim.records import Accesses, Setup
 from hintcache.trace_readers.byte_stream import ByteStream
 from hintcache.trace_readers.events import Events
 from hintcache.trace_readers.trace import Chunk, Level, ReadOptions
@@ -21,6 +21,7 @@ class Reader(ABC):
     level: Level
     has_pcs = True
     has_hints = False
+    setup: Setup | None = None
     has_instructions = False
     """Whether the warm-up and the limit count instructions, which takes `Events`."""
     splits_instructions = True

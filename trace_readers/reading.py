@@ -26,6 +26,7 @@ class ReaderTrace(Trace):
         self.reader = reader
         self.name, self.format, self.level = reader.stream.name, reader.format, reader.level
         self.has_pcs, self.has_hints, self.cache = reader.has_pcs, reader.has_hints, reader.cache
+        self.setup = reader.setup
         self.instructions = 0 if reader.has_instructions else None
         self._options = options = reader.options
         stated = self.cache if options.line_size is None else None

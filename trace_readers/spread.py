@@ -8,6 +8,7 @@ from hintcache.c_shim.records import CHUNK, Words
 
 ENOUGH = 1 << 14
 """Different addresses that are enough to judge by."""
+MIN_SAMPLE, MAX_SET_BITS = 16, 15
 
 
 def distinct(values: Words) -> Words:
@@ -61,3 +62,23 @@ class Spread:
                 f"{self._name}: {len(lines):,} lines fall into only {sets:,} of the {cache.sets:,} "
                 "sets; check the line size, and that the addresses have not been shifted or rounded"
             )
+        elif (sample := _sample_of_sets(lines)) and cache.sets % sample[1]:
+            warn(
+                f"{self._name}: it holds only {sample[0]:,} of the {sample[1]:,} sets of the cache"
+                f" that it was sampled from, so its misses are not those of a cache of"
+                f" {cache.sets:,} sets; keep --sets {sample[1]} and vary --ways"
+            )
+
+
+def _sample_of_sets(lines: Words) -> tuple[int, int] | None:
+    """If the lines come from a few sets of some cache: how many, and of how many.
+
+    Up to that cache's sets, doubling the sets hardly adds to those in use. Beyond, it doubles them.
+    A stride also uses few sets, but then they are fewer than any sample has.
+    """
+    used = [len(distinct(lines % np.uint64(1 << bits))) for bits in range(MAX_SET_BITS + 1)]
+    for bits in reversed(range(1, MAX_SET_BITS)):
+        few = MIN_SAMPLE <= used[bits] <= min(2**bits, len(lines)) // 8
+        if few and used[bits] < 1.5 * used[bits - 1] and used[bits + 1] > 1.75 * used[bits]:
+            return used[bits], 1 << bits
+    return None

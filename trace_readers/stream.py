@@ -110,6 +110,7 @@ class Stream(Reader):
         self.header = header = read_header(stream)
         self.level = "pages" if header.page_ids else "llc"
         self.cache, self.has_pcs, self.has_hints = header.cache, header.has_pcs, header.has_hints
+        self.setup = header.setup
         self._count, self._warming = 0, True
 
     @classmethod

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, Self
 
 from hintcache.c_shim.cache import DEFAULT_LINE_SIZE, Cache, whole_number
 from hintcache.c_shim.errors import HintcacheError
-from hintcache.c_shim.records import Accesses, Words
+from hintcache.c_shim.records import Accesses, Setup, Words
 
 Level = Literal["program", "llc", "pages"]
 """A program's accesses go through the L1/L2 filter. An LLC's accesses and page ids do not."""
@@ -61,6 +61,8 @@ class Trace(ABC):
     level: Level
     has_pcs: bool
     has_hints: bool
+    setup: Setup | None = None
+    """What its hints predict, if it says."""
     cache: Cache | None = None
     """The cache that the trace was recorded from, if it says."""
     instructions: int | None = None

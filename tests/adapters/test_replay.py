@@ -56,7 +56,7 @@ def test_an_object_that_runs_twice_starts_afresh():
     assert policy.calls == []
 
 
-@pytest.mark.parametrize("victim", [None, 2, -2, 2**70, 0.0, True, "0"])
+@pytest.mark.parametrize("victim", [None, 2, -1, -2, 2**70, 0.0, True, "0"])
 def test_a_victim_must_be_a_way(victim):
     with pytest.raises(HintcacheError, match=r"Scripted\.find_victim returned .* from 0 to 1"):
         hintcache.replay([0, 64, 128], Scripted(victim), hints="0", sets=1, ways=2)

@@ -169,7 +169,10 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_stops_the_run(tmp_path, work):
         while b"ing demo.csv.xz" not in shown or b"reading" in shown.rpartition(b"\r")[2]:
             shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[0] == b""
+        try:
+            assert process.communicate(timeout=60)[0] == b""
+        finally:
+            process.kill()
     os.close(ours)
     assert process.returncode == 130
 
@@ -183,3 +186,54 @@ def test_demo_and_list(cli):
     assert (listed["mark_predict"]["hints"], listed["lru"]["hints"]) == ("phase", None)
     assert listed["lru"]["state_bits"] == 2048 * 16 * 4
     assert "Belady" in cli("list").out
+
+
+def test_user_code_cannot_end_the_run_as_if_it_had_succeeded(cli):
+    Path("my.py").write_text("def predict(pc, address, kind, cpu):\n    raise SystemExit(0)\n")
+    status, out, err = cli("run", *SHORT, "--hints", "my.py:predict")
+    assert (status, out) == (1, "")
+    assert "SystemExit" in err
+
+
+def test_a_narrow_terminal_gets_a_table_in_parts(cli, monkeypatch):
+    arguments = ("run", *SHORT, "-p", "mark_predict", "--hints", "oracle(flip=0.05)")
+    wide = cli(*arguments).out
+    monkeypatch.setenv("COLUMNS", "64")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    narrow = cli(*arguments).out
+    rows = [line for line in narrow.splitlines() if line.startswith("mark_predict")]
+    assert len(rows) == 4
+    assert max(map(len, rows)) <= 64
+    assert {*re.findall(r"\d[\d,.%]+", wide)} == {*re.findall(r"\d[\d,.%]+", narrow)}
+
+
+def test_output_that_cannot_be_encoded_or_written():
+    command = [sys.executable, "-m", "hintcache", "run", *SHORT, "-p", "mark0"]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b"  eta0  " in out
+    assert b"-----" in out
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr == "hintcache: error: cannot write the output: No space left on device\n"
+
+
+def test_a_sample_of_sets_serves_only_multiples_of_its_cache(cli, traces):
+    for path in (traces / "spec2006").iterdir():
+        assert cli("run", path, "-p", "lru", "--no-opt", "--ways", "2").err == ""
+        for sets in ("512", "1536"):
+            warning = cli("run", path, "-p", "lru", "--no-opt", "--sets", sets).err
+            assert re.search(r"only 6\d of the 2,048 sets .* vary --ways", warning), path
+    assert cli("run", TRACE, "-p", "lru", "--no-opt", "--sets", "96").err == ""
+
+
+def test_a_stream_says_what_its_hints_predict(cli):
+    cli("convert", TRACE, "discard.hcs", *SHORT[1:], "--hints", "oracle")
+    assert "expects phase hints" in cli("run", "discard.hcs", "-p", "mark_predict").err
+    assert cli("run", "discard.hcs", "-p", "mark0").err == ""
+
+
+@pytest.mark.parametrize("name", ["out.npy", "out.champsimtrace.xz", "out.TXT"])
+def test_a_name_may_not_promise_another_format(cli, name):
+    assert "name it .hcs or .csv" in cli("convert", TRACE, name).error
+    assert not Path(name).exists()

@@ -79,7 +79,8 @@ def test_stored_hints_must_match_the_trace(count, opt):
 
 
 def test_the_hints_of_a_whole_trace_serve_under_a_limit():
-    assert replay(hints=ACCESSES.hint, limit=999)[2].misses == replay(limit=999)[2].misses
+    with pytest.warns(HintcacheWarning, match="only the first 999 of its 150,000 hints"):
+        assert replay(hints=ACCESSES.hint, limit=999)[2].misses == replay(limit=999)[2].misses
 
 
 @pytest.mark.parametrize("opt", [True, False])
@@ -117,3 +118,13 @@ def test_an_unknown_option():
 def test_labels_refuses_a_seed_that_replay_would(seed):
     with pytest.raises(hintcache.HintcacheError, match="seed must be"):
         hintcache.labels([0, 64, 0], "oracle(flip=0.5)", seed=seed)
+
+
+def test_series_and_plain_bits_serve_as_arguments():
+    pandas = pytest.importorskip("pandas")
+    trace, bits = ACCESSES.address[:3000], ACCESSES.hint[:3000]
+    assert replay(trace=pandas.Series(trace), hints=pandas.Series(bits)) == replay(
+        trace=trace, hints=bits
+    )
+    assert replay("SHiP++", trace, hints=1)[0].misses == replay("ship_pp", trace)[0].misses
+    assert replay("mark0", trace, hints=1) == replay("mark0", trace, hints="1")
