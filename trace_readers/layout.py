@@ -79,8 +79,10 @@ def _under_header(lines: Sequence[str], index: int, key: str, delimiter: str) ->
         if not commented and firsts in (["0", "1", "2"], ["1", "2", "3"]):
             shifted = {column: place + 1 for column, place in places.items()}
             return Layout(between, len(names) + 1, shifted, ["", *names], index + 1)
-        cells = table[0] if table else []
-        if len(cells) == len(names) and (key == "page" or is_value(cells[places[key]])):
+        # A faulty first row should get its error, and not make the table a list of pages.
+        witnesses = table if between != " " and len(names) > 1 and key != "page" else table[:1]
+        fitting = (cells for cells in witnesses if len(cells) == len(names))
+        if any(key == "page" or is_value(cells[places[key]]) for cells in fitting):
             return Layout(between, len(names), places, names, index + 1)
     # The rows do not bear the header out. If it is one all the same, they get the error.
     follows = not rows or any(map(is_value, split(rows[0], delimiter)))

@@ -161,6 +161,7 @@ def test_decimals_as_spreadsheets_write_them(cell):
         ("pc,address\n1,64\n#DIV/0!,64\n", "line 3: the pc '#DIV/0!'"),
         ("pc,address\n#####,64\n", "line 2"),
         ("pc,address\nn/a,n/a\n1,64\n", "line 2"),
+        ("note,address\nx,oops\ny,0x40\n", "line 2: the address 'oops'"),
         ("NaN,NaN\n0x1,0x40\n0x1,0x40\n", "line 1"),
         ("pc,address\n1,64\n\0\0" + "1,64\n" * 9, "binary"),
         ("address" + ",x" * 2000 + "\n64" + ",1" * 2000 + "\n", "limit of 1,024"),
