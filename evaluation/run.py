@@ -11,6 +11,7 @@ from hintcache.c_shim.records import Accesses, Bytes, Kind
 from hintcache.c_shim.twins import Engine
 from hintcache.evaluation.plan import Job
 from hintcache.evaluation.result import Result
+from hintcache.policies.lru import Lru
 from hintcache.policies.opt import offline_parts
 from hintcache.policies.policy import Policy
 from hintcache.predictors.future import Future
@@ -76,8 +77,13 @@ class Baseline:
     cache: Cache
     totals: Totals
     lru: Counts
-    filled: bool
-    """Whether LRU evicted a line during the warm-up."""
+    whole_lru: Counts
+    """The warm-up included."""
+
+    @property
+    def filled(self) -> bool:
+        """Whether LRU evicted a line during the warm-up."""
+        return self.whole_lru.contests > self.lru.contests
 
     def row(self, job: Job, run: Run) -> Result:
         """With none of the fields that need the future."""
@@ -108,3 +114,20 @@ class Baseline:
             uses_future=job.uses_future,
             seconds=run.seconds,
         )
+
+
+class BaselineRun:
+    """Is fed a whole trace, and gives its baseline."""
+
+    def __init__(self, trace: Trace, cache: Cache) -> None:
+        self._trace, self._cache = trace, cache
+        self._lru, self._totals = Run(Lru(), cache), Totals()
+
+    def feed(self, accesses: Accesses, warmup: bool) -> None:
+        self._lru.feed(accesses, None, warmup)
+        if not warmup:
+            self._totals.add(accesses)
+
+    def finish(self) -> Baseline:
+        counts = self._lru.counts(), self._lru.replay.counts()
+        return Baseline(self._trace, self._cache, self._totals, *counts)

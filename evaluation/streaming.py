@@ -8,8 +8,7 @@ from hintcache.evaluation.cautions import check_baseline
 from hintcache.evaluation.plan import Job
 from hintcache.evaluation.progress import Progress
 from hintcache.evaluation.result import Result
-from hintcache.evaluation.run import Baseline, Run, Totals
-from hintcache.policies.lru import Lru
+from hintcache.evaluation.run import BaselineRun, Run
 from hintcache.predictors.feed import open_feed
 from hintcache.trace_readers.trace import Trace
 
@@ -24,17 +23,15 @@ def stream(
         for source in dict.fromkeys(job.hints for job in essences)
         if source
     }
-    lru, totals = Run(Lru(), cache), Totals()
+    lru = BaselineRun(trace, cache)
     for accesses, warmup in trace.chunks():
         hints = {source: feed(accesses) for source, feed in feeds.items()}
         for job, run in runs.items():
             run.feed(accesses, hints[job.hints] if job.hints else None, warmup)
-        lru.feed(accesses, None, warmup)
-        if not warmup:
-            totals.add(accesses)
+        lru.feed(accesses, warmup)
         progress("replaying", trace.progress())
     for feed in feeds.values():
         feed.finish()
-    baseline = Baseline(trace, cache, totals, lru.counts(), lru.warmup.contests > 0)
+    baseline = lru.finish()
     check_baseline(baseline)
     return [baseline.row(job, runs[job.essence()]) for job in jobs]

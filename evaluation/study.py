@@ -15,11 +15,10 @@ from hintcache.evaluation.cautions import check_baseline
 from hintcache.evaluation.plan import Job, Recipe
 from hintcache.evaluation.progress import Progress, quiet
 from hintcache.evaluation.result import Result
-from hintcache.evaluation.run import Baseline, Run, Totals
+from hintcache.evaluation.run import Baseline, BaselineRun, Run
 from hintcache.evaluation.threads import Threads
 from hintcache.evaluation.workload import Workload
 from hintcache.policies.guarantee import Errors, Facts
-from hintcache.policies.lru import Lru
 from hintcache.policies.policy import bound_of
 from hintcache.predictors.feed import open_feed
 from hintcache.predictors.future import Future
@@ -102,15 +101,10 @@ class Study:
     @property
     def baseline(self) -> Baseline:
         if self._baseline is None:
-            lru, totals = Run(Lru(), self.cache), Totals()
+            lru = BaselineRun(self.trace, self.cache)
             for span, warmup in self.workload.spans():
-                lru.feed(self.workload.accesses[span], None, warmup)
-                if not warmup:
-                    totals.add(self.workload.accesses[span])
-            self._whole_lru = lru.replay.counts()
-            self._baseline = Baseline(
-                self.trace, self.cache, totals, lru.counts(), lru.warmup.contests > 0
-            )
+                lru.feed(self.workload.accesses[span], warmup)
+            self._baseline = lru.finish()
         return self._baseline
 
     def prepare(self, setups: set[Setup | None]) -> None:
@@ -151,13 +145,13 @@ class Study:
 
     def _bound(self, run: Run, hints: Bytes | None) -> float | None:
         """The theorems start from a cold cache, so the warm-up's cost comes off the whole run's."""
-        lfd, early = self.future.lfd, run.warmup
+        lfd, early, lru = self.future.lfd, run.warmup, self.baseline.whole_lru
         facts = Facts(
             self.cache,
             lfd.warmup_misses + lfd.misses,
             lambda setup: Errors(*self._accuracy(hints, setup)[:2]),
-            lru=self._whole_lru.misses,
-            filled=self._whole_lru.misses - self._whole_lru.contests,
+            lru=lru.misses,
+            filled=lru.misses - lru.contests,
             writebacks=int(np.count_nonzero(self.workload.accesses.kind == Kind.WRITEBACK.value)),
         )
         bound = bound_of(run.policy, facts)

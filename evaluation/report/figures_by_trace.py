@@ -1,7 +1,7 @@
 """The figures that compare policies: the ranking, each trace, and each size of cache."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -181,14 +181,19 @@ def _varying(summary: Summary, fixed: Callable[[Setting], int]) -> list[Setting]
     """Two or more settings that share one quantity and all else with a trace's focus."""
     for focus in dict.fromkeys(summary.focus.values()):
         alike = [e for e in summary.settings if fixed(e) == fixed(focus) and e[2:] == focus[2:]]
-        if len(alike) > 1:
+        if _in_several(summary, alike):
             return alike
     return []
 
 
+def _in_several(summary: Summary, settings: Collection[Setting]) -> list[str]:
+    """The traces that have enough points for a curve."""
+    return [t for t in summary.traces if sum(t in summary.baselines[s] for s in settings) > 1]
+
+
 def _curves(summary: Summary, places: dict[Setting, int], ticks: list[str], label: str) -> Picture:
     shown, xs = drawing.featured(summary), list(places.values())
-    traces = [t for t in summary.traces if sum(t in summary.baselines[s] for s in places) > 1]
+    traces = _in_several(summary, places)
     named = traces if len(traces) <= MOST_PANELS else []
     titles = drawing.distinct([summary.traces[trace] for trace in named], 22)
     groups = [(title, [trace]) for title, trace in zip(titles, named, strict=True)]

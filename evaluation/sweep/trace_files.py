@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hintcache.c_shim.errors import HintcacheError
+from hintcache.evaluation.sweep.store import JOURNAL, TABLE
 from hintcache.trace_readers.binaries.load_map import SUFFIX as LOAD_MAP
 from hintcache.trace_readers.pages import Pages
 from hintcache.trace_readers.reader import HEAD, Reader
@@ -57,10 +58,15 @@ def _matches(name: str) -> list[str]:
         return [name]
     pattern = f"{glob.escape(name.rstrip('/'))}/*" if folder else os.path.expanduser(name)  # noqa: PTH111
     found = sorted(glob.glob(pattern, recursive=True))  # noqa: PTH207
-    files = [path for path in found if not (Path(path).is_dir() or path.endswith(LOAD_MAP))]
+    files = [path for path in found if _may_be_trace(Path(path))]
     if folder and not files:
         raise HintcacheError(f"{name}: this folder has no files in it")
     return files or [name]
+
+
+def _may_be_trace(path: Path) -> bool:
+    stored = path.name in (JOURNAL, TABLE) and path.with_name(JOURNAL).exists()
+    return not (stored or path.is_dir() or path.name.endswith(LOAD_MAP))
 
 
 def seems_a_note(reader: Reader) -> bool:

@@ -106,6 +106,12 @@ def test_the_figures_draw_the_rows(swept):
     assert optimum.get_xydata()[1] == pytest.approx([1024, (rows.opt_misses / 1500).mean()])
 
 
+def test_traces_in_caches_of_their_own_give_no_curve(swept):
+    rows = [r for r in Store(swept).read() if (r["sets"] == 2) == r["trace"].endswith("a.csv")]
+    assert len(Summary(rows).settings) == 2
+    assert figures_by_trace.miss_ratio_by_size(Summary(rows)) is None
+
+
 def test_the_page_is_whole_and_each_figure_has_two_forms(cli, swept):
     assert cli("report", swept, "-o", "paper").status == 0
     names = ["eta0-eta1", "hint-error", "miss-ratio", "ranking", "reduction"]

@@ -154,11 +154,12 @@ def test_an_exception_in_user_code_shows_its_traceback(cli, flag):
 
 
 @pytest.mark.parametrize(
-    "work", [["-p", "marker", "--seeds", "20000"], ["--hints", "slow.py:predict"]]
+    "work", [["-p", "marker", "--seeds", "20000"], ["--hints", "slow.py:predict", "--warmup", "6"]]
 )
 def test_a_terminal_gets_a_bar_and_ctrl_c_stops_the_run(tmp_path, work):
+    """The short warm-up brings up the bar. The chunk after it would take hours."""
     (tmp_path / "slow.py").write_text(
-        "import time\ndef predict(pc, address, kind, cpu):\n    time.sleep(1e-6)\n    return True\n"
+        "import time\ndef predict(pc, address, kind, cpu):\n    time.sleep(0.1)\n    return True\n"
     )
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "hintcache", "run", TRACE, *work]

@@ -296,3 +296,8 @@ def test_a_file_of_hints_in_the_folder_is_no_trace():
     Path("bits.txt").write_text("0\n1\n" * 750)
     results, _ = sweep(".", "mark0", hints="bits.txt", **PAGES)
     assert [row.trace for row in results] == ["./a.csv", "./b.csv"]
+
+
+def test_the_stored_rows_are_no_trace():
+    first, _ = sweep(".", "lru", output=".")
+    assert sweep([".", "**/*.csv"], "lru", output=".")[0] == first
