@@ -17,9 +17,9 @@ from peers import LINES, Peers
 
 import hintcache
 from hintcache import Cache
+from hintcache.c_shim.cores import usable_cores
 from hintcache.c_shim.records import spans
 from hintcache.evaluation.run import Run
-from hintcache.evaluation.threads import usable_cores
 from hintcache.policies.registry import make_policy
 from hintcache.predictors.calling import start_predictor
 from hintcache.predictors.future import Future

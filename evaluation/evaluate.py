@@ -1,5 +1,6 @@
 """Carries out a plan on one trace."""
 
+from hintcache.c_shim.cores import usable_cores
 from hintcache.evaluation.cautions import check_jobs
 from hintcache.evaluation.plan import Plan
 from hintcache.evaluation.progress import Progress, quiet
@@ -7,7 +8,6 @@ from hintcache.evaluation.result import Result
 from hintcache.evaluation.shape import Shape
 from hintcache.evaluation.streaming import stream
 from hintcache.evaluation.study import Study
-from hintcache.evaluation.threads import usable_cores
 from hintcache.evaluation.workload import load
 from hintcache.trace_readers.trace import Trace
 

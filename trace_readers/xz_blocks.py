@@ -7,6 +7,7 @@ from importlib import import_module
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
+from hintcache.c_shim.cores import usable_cores
 from hintcache.c_shim.native import lib
 from hintcache.trace_readers.byte_stream import BLOCK, ByteStream
 from hintcache.trace_readers.compression import XZ, next_block
@@ -78,8 +79,8 @@ class XzBlocks:
         self._header = os.pread(file, EDGE, 0)
         self._own_check: bool = self._header[6:8] == CRC64 and lib.hc_crc64_is_fast()
         dictionary = _dictionary_size(file, blocks[0])
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.threads = min(cores or 1, MAX_THREADS, len(blocks), memory // (dictionary + MIN_ROOM))
+        cores = usable_cores()
+        self.threads = min(cores, MAX_THREADS, len(blocks), memory // (dictionary + MIN_ROOM))
         self._room = min(memory // max(self.threads, 1) - dictionary, MAX_ROOM)
 
     def progress(self) -> float:

@@ -19,11 +19,11 @@ from time import monotonic
 from typing import Any
 
 from hintcache.c_shim.cache import format_size
+from hintcache.c_shim.cores import usable_cores
 from hintcache.c_shim.errors import HintcacheError, warn
 from hintcache.evaluation.sweep.context import Context
 from hintcache.evaluation.sweep.tasks import Failure, perform
 from hintcache.evaluation.sweep.workers import capacity
-from hintcache.evaluation.threads import usable_cores
 
 TICK = 0.5
 """The most seconds between two looks at the progress."""

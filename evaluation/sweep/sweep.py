@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hintcache.c_shim.cache import parse_size, whole_number
+from hintcache.c_shim.cores import usable_cores
 from hintcache.c_shim.errors import HintcacheError, warn
 from hintcache.c_shim.twins import Engine
 from hintcache.evaluation.cautions import check_jobs
@@ -24,7 +25,6 @@ from hintcache.evaluation.sweep.store import Store
 from hintcache.evaluation.sweep.tasks import Failure
 from hintcache.evaluation.sweep.trace_work import TASK_BYTES, Crew, TraceWork
 from hintcache.evaluation.sweep.workers import Processes
-from hintcache.evaluation.threads import usable_cores
 from hintcache.policies.registry import PolicyLike
 from hintcache.predictors.registry import HintsLike
 from hintcache.trace_readers.trace import Trace
