@@ -15,6 +15,8 @@ QUOTES = "'\"\u2018\u2019\u201c\u201d"
 OPENS = re.compile(r'(^|[,;|\s])"([^"]|"")*+$')
 CLOSES = re.compile(r'([^"]|"")*+("?$|"[,;|\s])')
 """A further line of a quoted cell, whose quote ends the cell if it has one."""
+LINE_BREAK = "\u2028"
+"""Inside a cell. The csv module would refuse a newline while a wrong delimiter is tried."""
 DECORATION = re.compile(r"^\+?0*(\d)([.,]0*)?(e\+0+)?$|^\w+(?:\.|::)(?=[a-z])")
 EXPECTED = {"kind": "LOAD, RFO, PREFETCH, WRITEBACK, TRANSLATION, R, W or 0 to 4", "hint": "0 or 1"}
 
@@ -96,7 +98,7 @@ class RowJoiner:
         self.held.append(line)
         if not odd:
             return ""
-        row, self.held = "\n".join(self.held), []
+        row, self.held = LINE_BREAK.join(self.held), []
         return row
 
     def unclosed(self) -> LineError:

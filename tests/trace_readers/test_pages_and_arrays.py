@@ -33,7 +33,7 @@ def pattern(values):
         "size,key\n5,a #1\n5,a #2\n5,a #1\n5,a\n",
         "size,key\n5,dogs\n5,dogs'\n5,'dogs'\n5,cats\n",
         "key,size\nx,5\n%20,5\n# x,5\nx,5\n#tag,5\n",
-        'key,note\na,"x\nb,y"\nb,\na,"\n"\nc,\n',
+        'key,note\na,"x y\nb,y"\nb,\na,"\n"\nc,\n',
     ],
 )
 def test_a_page_id_is_any_text(text):
