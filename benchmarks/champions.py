@@ -1,9 +1,9 @@
 """Prints the miss reduction over LRU of `shielded` with `adaptive`, beside the champions'.
 
-python benchmarks/champions.py [--traces ../shared/traces] [--size 2MiB] [FOLDER]...
+python benchmarks/champions.py [--traces ../shared/traces] [--size 2MiB] [--ways 16] [FOLDER]...
 
-Each folder of traces gives one Markdown table. Writebacks are not counted as misses. The exit
-status is 1 if a floor is missed in the default cache.
+Each folder of traces gives one Markdown table. All rows but the last count demand misses. The
+exit status is 1 if a floor is missed in the default cache.
 """
 
 import argparse
@@ -19,6 +19,7 @@ RIVALS = ("drrip", "ship_pp", "hawkeye", "glider", "mockingjay")
 COLUMNS = [
     *((f"`{policy}`", policy, None) for policy in RIVALS),
     (OURS, "shielded", "adaptive"),
+    ("the same, `writebacks=true`", "shielded", "adaptive(writebacks=true)"),
     ("`mark0`, `adaptive`", "mark0", "adaptive"),
     ("`mark_predict`, `adaptive_phase`", "mark_predict", "adaptive_phase"),
     ("`opt_demand`", "opt_demand", None),
@@ -28,12 +29,11 @@ FLOORS = {"spec2006": 14, "programs": 8.5}
 WORST = -2
 
 
-def reductions(path, size):
+def results(path, shape):
     accesses = hintcache.read(path)
     return {
-        heading: 100 * result.demand_reduction
+        heading: hintcache.replay(accesses, policy, hints=hints, opt=False, **shape)[0]
         for heading, policy, hints in COLUMNS
-        for result in hintcache.replay(accesses, policy, hints=hints, size=size, opt=False)
     }
 
 
@@ -44,17 +44,21 @@ def print_row(name, row):
     print(f"| {' | '.join([name, *cells])} |", flush=True)
 
 
-def table(folder, size):
+def table(folder, shape):
     """Prints a folder's table and returns our column."""
     headings = [heading for heading, _, _ in COLUMNS]
     print(f"\n| {' | '.join([f'`{folder.name}`', *headings])} |\n|---|{'--:|' * len(headings)}")
-    rows = []
+    demand, whole = [], []
     for path in sorted(folder.iterdir()):
-        rows.append(reductions(path, size))
-        print_row(path.name.partition(".")[0], rows[-1])
-    for name, summary in (("mean", fmean), ("worst", min)):
+        found = results(path, shape).items()
+        demand.append({heading: 100 * result.demand_reduction for heading, result in found})
+        whole.append({heading: 100 * result.reduction for heading, result in found})
+        print_row(path.name.partition(".")[0], demand[-1])
+    summaries = [("mean", fmean, demand), ("worst", min, demand)]
+    summaries += [("mean of all misses", fmean, whole)] * (whole != demand)
+    for name, summary, rows in summaries:
         print_row(name, {heading: summary(row[heading] for row in rows) for heading in headings})
-    return [row[OURS] for row in rows]
+    return [row[OURS] for row in demand]
 
 
 def main():
@@ -62,13 +66,14 @@ def main():
     parser.add_argument("folders", nargs="*", type=Path, metavar="FOLDER")
     parser.add_argument("--traces", type=Path, default=Path("../shared/traces"))
     parser.add_argument("--size")
+    parser.add_argument("--ways", type=int)
     options = parser.parse_args()
     missed = []
     for folder in options.folders or [options.traces / name for name in FLOORS]:
         if not folder.is_dir() or not any(folder.iterdir()):
             parser.error(f"{folder} is not a folder of traces")
-        ours = table(folder, options.size)
-        floor = None if options.size else FLOORS.get(folder.name)
+        ours = table(folder, {"size": options.size, "ways": options.ways})
+        floor = None if options.size or options.ways else FLOORS.get(folder.name)
         if floor and (fmean(ours) < floor or min(ours) < WORST):
             missed.append(f"{folder.name}: under a mean of {floor}%, or under {WORST}% on a trace")
     sys.exit("\n".join(missed) or None)

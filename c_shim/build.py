@@ -20,10 +20,11 @@ from setuptools.command.build_ext import build_ext
 FOLDERS = ("c_shim", "trace_readers", "predictors", "policies", "adapters")
 NATIVE = "hintcache.c_shim._native"
 SHIM = "hintcache.adapters.libhintcache"
+OPTIMISE = [] if re.search(r"(^|\s)-O", os.environ.get("CFLAGS", "")) else ["-O2"]
 # Contraction would round differently from Python, and from one processor to the next.
 FLAGS = [
     "-std=gnu11",
-    "-O2",
+    *OPTIMISE,
     "-Wall",
     "-Wextra",
     "-Wno-unused-parameter",
@@ -31,7 +32,7 @@ FLAGS = [
     "-fvisibility=hidden",
 ]
 # python_calls.h needs more of CPython than the limited interface that cffi asks for.
-MODULE_FLAGS = ["-O2", "-D_CFFI_NO_LIMITED_API"]
+MODULE_FLAGS = [*OPTIMISE, "-D_CFFI_NO_LIMITED_API"]
 VECTOR_FLAGS = ["-DHC_VECTOR"]
 if platform.machine() == "x86_64":
     VECTOR_FLAGS += ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]

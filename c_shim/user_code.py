@@ -10,6 +10,8 @@ from typing import Any
 from hintcache.c_shim.errors import HintcacheError, unknown
 
 _serial = itertools.count()
+_folders: set[str] = set()
+"""Those that we have put on `sys.path`."""
 
 
 def is_reference(text: str) -> bool:
@@ -32,8 +34,15 @@ def load_reference(reference: str) -> Any:
 
 
 def _search_also(folder: Path) -> None:
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
+    """After Python's own places, so that it hides no library, but before our earlier folders."""
+    if str(folder) in _folders or str(folder) not in sys.path:
+        earlier = [place for place in sys.path if place in _folders and place != str(folder)]
+        _folders.add(str(folder))
+        sys.path[:] = [
+            *(place for place in sys.path if place not in _folders),
+            str(folder),
+            *earlier,
+        ]
 
 
 def _run_file(path: Path) -> ModuleType:

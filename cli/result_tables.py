@@ -132,7 +132,13 @@ def guarantees(groups: Sequence[Group]) -> dict[str, list[str]]:
 
 def print_means(results: Sequence[Result], hinted: set[str], traces: int) -> None:
     print(f"\nmean over {traces} traces")
-    named = groups_of(results, hinted)
+    every = groups_of(results, hinted)
+    names = {result.trace for result in results}
+    named = {key: group for key, group in every.items() if {r.trace for r in group} == names}
+    if len(named) < len(every):
+        print("Left out: policies whose hints differ by trace. Choose one source with --hints.")
+    if not named:
+        return
     total = [
         number(fsum(r.misses for r in group) / len({r.seed for r in group}))
         for group in named.values()

@@ -238,3 +238,13 @@ def test_a_stream_says_what_its_hints_predict(cli):
 def test_a_name_may_not_promise_another_format(cli, name):
     assert "name it .hcs or .csv" in cli("convert", TRACE, name).error
     assert not Path(name).exists()
+
+
+def test_a_mean_covers_every_trace_or_is_left_out(cli):
+    cli("convert", TRACE, "hinted.hcs", *SHORT[1:], "--hints", "1")
+    means = cli("run", "hinted.hcs", *SHORT, "-p", "lru", "-p", "mark0").out.partition("mean over")[
+        2
+    ]
+    assert "Left out" in means
+    assert "lru" in means
+    assert "mark0" not in means
