@@ -92,6 +92,8 @@ def status_of(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
+    # Else NumPy's idle threads spin for their first tenth of a second, on cores that we need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     show_warnings_as_lines()
     spell_out_symbols()
     sys.exit(status_of(sys.argv[1:]))

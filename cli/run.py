@@ -8,6 +8,7 @@ import click
 from hintcache.c_shim.errors import HintcacheError
 from hintcache.cli.console import working
 from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
+from hintcache.cli.startup import lasting_imports
 
 DEFAULT_POLICIES = ("lru", "opt", "shielded")
 
@@ -40,12 +41,13 @@ def command(
       hintcache run trace.xz -p lru -p opt -p mark0 --hints 'oracle(flip=0.05)'
       hintcache run trace.xz -p mark0 --hints my.py:predict --size 1MiB --json
     """
-    from hintcache.cli import result_tables
-    from hintcache.evaluation.evaluate import evaluate
-    from hintcache.evaluation.functions import split_options
-    from hintcache.evaluation.plan import Plan
-    from hintcache.evaluation.result import as_csv, as_json
-    from hintcache.trace_readers.opening import open_trace
+    with lasting_imports():
+        from hintcache.cli import result_tables
+        from hintcache.evaluation.evaluate import evaluate
+        from hintcache.evaluation.functions import split_options
+        from hintcache.evaluation.plan import Plan
+        from hintcache.evaluation.result import as_csv, as_json
+        from hintcache.trace_readers.opening import open_trace
 
     if json and csv:
         raise HintcacheError("choose one of --json and --csv")

@@ -13,7 +13,7 @@
 typedef struct {
     hc_policy policy;
     hc_bits model;
-    uint32_t *sizes;     // of the model, by set
+    uint32_t *sizes;     // of the model, by set, where a set is more than one word
     hc_stack dropped[2]; // by hint
     bool faulted;
 } hc_lazy;
@@ -26,18 +26,21 @@ HC_INLINE void hc_lazy_init(hc_lazy *lazy, hc_arena *arena, hc_geometry geometry
 }
 
 HC_INLINE bool hc_lazy_is_full(const hc_lazy *lazy, hc_set set) {
-    return lazy->sizes[set.index] == set.ways;
+    return set.ways <= 64 ? lazy->model.words[set.index] == ~0ull >> (64 - set.ways)
+                          : lazy->sizes[set.index] == set.ways;
 }
 
 HC_INLINE void hc_lazy_drop(hc_lazy *lazy, hc_set set, uint32_t way, bool hint) {
     hc_bits_put(&lazy->model, set, way, false);
-    lazy->sizes[set.index]--;
+    if (set.ways > 64)
+        lazy->sizes[set.index]--;
     hc_stack_push(&lazy->dropped[hint], set, way);
 }
 
 HC_INLINE void hc_lazy_load(hc_lazy *lazy, hc_set set, uint32_t way) {
     lazy->policy.model_misses++;
-    lazy->sizes[set.index] += !hc_bits_has(&lazy->model, set, way);
+    if (set.ways > 64)
+        lazy->sizes[set.index] += !hc_bits_has(&lazy->model, set, way);
     hc_bits_put(&lazy->model, set, way, true);
     hc_stack_discard(&lazy->dropped[hc_stack_has(&lazy->dropped[1], set, way)], set, way);
 }

@@ -1,6 +1,6 @@
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Union
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.records import Kind
 from hintcache.c_shim.twins import Twin
 from hintcache.predictors.predictor import BuiltinPredictor
-from hintcache.predictors.rules_file import RuleFile, read_rules
 
 if TYPE_CHECKING:
+    from hintcache.predictors.rules_file import RuleFile
     from hintcache.trace_readers.binaries.program import Program
 
 UNRULED = 2
@@ -33,7 +33,9 @@ class Rules(BuiltinPredictor):
     source = ""
     uses_pcs = True
 
-    def __init__(self, file: str | RuleFile, elf: str | None = None) -> None:
+    def __init__(self, file: Union[str, "RuleFile"], elf: str | None = None) -> None:
+        from hintcache.predictors.rules_file import read_rules  # slow to import
+
         self.file, self.elf = read_rules(file) if isinstance(file, str) else file, elf
         self.program: Program | None = None
         self._tables: tuple[Table, Table] | None = None
