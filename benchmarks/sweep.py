@@ -11,6 +11,9 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
@@ -18,7 +21,7 @@ from typing import NamedTuple
 # All six take hints, so every row is a replay of its own.
 POLICIES = ["mark0", "flush0", "mark_predict", "follow", "shielded", "combine(mark0, lru)"]
 NOISE = "oracle(flip=0:0.5:0.05)"
-MOST_SECONDS, LEAST_SPEEDUP = 60, 1.7
+MOST_SECONDS, LEAST_SPEEDUP, ROUNDS = 60, 1.7, 3
 
 
 class Timed(NamedTuple):
@@ -49,6 +52,12 @@ def sweep(traces: Path, seeds: int, cores: list[int]) -> Timed:
     return Timed(seconds, cpu_seconds() - used, rows)
 
 
+def side_by_side(work: Callable[[list[int]], Timed], cores: list[int]) -> Timed:
+    """What the second core is worth on this machine, to work that shares nothing."""
+    with ThreadPoolExecutor(len(cores)) as pool:
+        return max(pool.map(work, [[core] for core in cores]), key=lambda timed: timed.seconds)
+
+
 def main() -> int:
     usual = Path(__file__).resolve().parents[2] / "shared" / "traces"
     traces = Path(sys.argv[1]) if len(sys.argv) > 1 else usual
@@ -57,11 +66,19 @@ def main() -> int:
         sys.exit("this benchmark needs two cores")
     grid = sweep(traces / "spec2006", 10, cores)
     print(f"spec2006, 10 seeds, two cores: {grid}; the target is under {MOST_SECONDS} s")
-    one, two = (sweep(traces / "programs", 1, cores[:count]) for count in (1, 2))
+    programs = partial(sweep, traces / "programs", 1)
+    # In turns, so that a busy moment of the machine hits all of them alike.
+    rounds = [
+        (programs(cores[:1]), programs(cores), side_by_side(programs, cores)) for _ in range(ROUNDS)
+    ]
+    one, two, pair = (
+        min(times, key=lambda timed: timed.seconds) for times in zip(*rounds, strict=True)
+    )
     speedup, same = one.seconds / two.seconds, one.rows == two.rows
     print(f"programs, one core:  {one}")
     print(f"programs, two cores: {two}, {'the same' if same else 'DIFFERENT'} rows")
     print(f"speed-up: {speedup:.2f}; the target is at least {LEAST_SPEEDUP}")
+    print(f"two unrelated sweeps, one on each core: {2 * one.seconds / pair.seconds:.2f}")
     return 0 if grid.seconds < MOST_SECONDS and speedup >= LEAST_SPEEDUP and same else 1
 
 

@@ -18,7 +18,8 @@ from hintcache.cli.console import working
     metavar="COLUMN=VALUE",
     help="Keep the rows with this size, ways, policy, hints, trace or other column. Repeatable.",
 )
-def command(folder: str, output: str | None, only: tuple[str, ...]) -> None:
+@click.option("--demand", is_flag=True, help="Rank and draw the misses of loads and RFOs alone.")
+def command(folder: str, output: str | None, only: tuple[str, ...], demand: bool) -> None:
     """Turn a sweep into one web page, and figures as PDF and SVG.
 
     \b
@@ -32,7 +33,7 @@ def command(folder: str, output: str | None, only: tuple[str, ...]) -> None:
 
     target = Path(output or folder)
     with working() as progress:
-        names = write_report(Path(folder), target, only, progress)
+        names = write_report(Path(folder), target, only, progress, demand)
     click.echo(f"page     {click.format_filename(target / PAGE)}")
     if names:
         where = click.format_filename(target / FIGURES)

@@ -171,6 +171,7 @@ def print_summary(sweep: "Sweep") -> None:
     titles, *lines = zip(*columns, strict=True)
     print_table(titles, lines, left=len({"rank", "policy", "hints"} & set(headers)))
     notes = {
+        "Ranked by all misses; for demand misses, report with --demand.": summary.has_demand,
         f"{FUTURE} Uses the future.": any(each.contender.uses_future for each in shown),
         "± is half the 95% confidence interval over seeds.": any(c.margin for r in rows for c in r),
     }

@@ -33,7 +33,7 @@ from hintcache.evaluation.report.summary import (
 )
 
 MOST_RANKED, MOST_BARS, MOST_PANELS, MOST_TICKS = 30, 30, 15, 5
-REDUCTION = "miss reduction over LRU"
+REDUCTION = "reduction over LRU"
 
 
 def ranking(summary: Summary) -> Picture | None:
@@ -67,7 +67,7 @@ def ranking(summary: Summary) -> Picture | None:
         entries["OPT"] = axes.axvline(best, linestyle="--", **OPT_LINE)
     axes.set_yticks(range(len(shown)), drawing.labels([each.contender for each in shown], 60))
     axes.margins(x=0.08)
-    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"mean {REDUCTION}")
+    axes.set(ylim=(len(shown) - 0.4, -0.6), xlabel=f"mean {summary.miss} {REDUCTION}")
     axes.xaxis.set_major_formatter(drawing.percent())
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x")
@@ -96,7 +96,7 @@ def reduction(summary: Summary) -> Picture | None:
     bars = len(summary.traces) <= MOST_BARS
     keys = _bars(axes, summary, shown) if bars else _dots(axes, summary, shown)
     axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.set_ylabel(REDUCTION)
+    axes.set_ylabel(f"{summary.miss} {REDUCTION}")
     axes.yaxis.set_major_formatter(drawing.percent())
     entries = dict(zip(drawing.labels(shown), keys, strict=True))
     if summary.has_opt:
@@ -226,7 +226,7 @@ def _curves(summary: Summary, places: dict[Setting, int], ticks: list[str], labe
         axes.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
         axes.yaxis.set_major_formatter(drawing.percent())
     figure.supxlabel(label)
-    figure.supylabel("miss ratio")
+    figure.supylabel(f"{summary.miss} ratio")
     entries = {name: key(**look(index)) for index, name in enumerate(drawing.labels(shown))}
     entries["LRU"] = key(**LRU_LINE)
     if summary.has_opt:

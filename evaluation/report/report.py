@@ -18,7 +18,7 @@ from hintcache.trace_readers.output import whole_file
 PAGE, FIGURES, FORMATS = "report.html", "figures", ("pdf", "svg")
 MOST_ROWS, MOST_RANKINGS = 10_000, 64
 """More would make the page slow to open."""
-NO_ERRORS = "This needs a policy that takes hints, and a sweep without --no-opt."
+NO_ERRORS = "This needs a policy that takes hints, a sweep without --no-opt, and no --demand."
 
 
 class Drawn(NamedTuple):
@@ -45,13 +45,17 @@ DRAWINGS = {
 
 
 def write_report(
-    folder: Path, output: Path, only: Sequence[str] = (), progress: Progress = quiet
+    folder: Path,
+    output: Path,
+    only: Sequence[str] = (),
+    progress: Progress = quiet,
+    demand: bool = False,
 ) -> list[str]:
     """Returns the names of the figures that the rows were enough for."""
     rows = Store(folder).read()
     if not rows:
         raise HintcacheError(f"{folder}: this sweep has no rows yet")
-    summary = Summary(select(rows, only))
+    summary = Summary(select(rows, only), demand)
     sections: dict[str, list[str]] = {drawn.section: [] for drawn in DRAWINGS.values()}
     sections["Ranking"] += _ranking(summary)
     figures: dict[str, dict[str, bytes]] = {}
@@ -102,6 +106,12 @@ def _head(summary: Summary, only: Sequence[str]) -> Iterator[str]:
         f"{', '.join(counted(number, noun) for noun, number in counts.items())}{chosen}."
         " A contender is a policy with its hint source."
     )
+    if summary.miss != "miss":
+        yield html.paragraph("Every count on this page is of loads and RFOs alone.")
+    elif summary.has_demand:
+        yield html.paragraph(
+            "Misses of every kind count. Report with --demand for loads and RFOs alone."
+        )
     if partial := sum(each.rank is None for each in summary.ranking):
         yield html.paragraph(
             f"The sweep is incomplete: {counted(partial, 'contender')} did not run on every trace,"
@@ -113,7 +123,7 @@ def _head(summary: Summary, only: Sequence[str]) -> Iterator[str]:
 
 
 def _ranking(summary: Summary) -> Iterator[str]:
-    yield html.paragraph(f"By the mean reduction in misses over LRU, on {summary.scope}.")
+    yield html.paragraph(f"By the mean reduction in {summary.miss}es over LRU, on {summary.scope}.")
     yield html.table(ranking_table(summary.ranking, summary.has_demand))
     seeds = max(each.seeds for each in summary.ranking)
     notes = [

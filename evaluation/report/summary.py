@@ -153,9 +153,26 @@ def rank(field: dict[Contender, Traces]) -> list[Standing]:
     ]
 
 
+def demand_only(row: Row) -> Row:
+    """As if loads and RFOs were all. OPT, the errors and the bounds are about every access."""
+    if row["demand_accesses"] == row["accesses"]:
+        return row
+    sources = {
+        "accesses": "demand_accesses",
+        "misses": "demand_misses",
+        "lru_misses": "lru_demand_misses",
+    }
+    unknown = dict.fromkeys(
+        ("opt_misses", "model_misses", "eta0", "eta1", "truth0", "truth1", "bound")
+    )
+    return row | unknown | {field: row[source] for field, source in sources.items()}
+
+
 class Summary:
-    def __init__(self, rows: Iterable[Row]) -> None:
-        self.rows = sorted(rows, key=row_order)
+    def __init__(self, rows: Iterable[Row], demand: bool = False) -> None:
+        self.rows = sorted(map(demand_only, rows) if demand else rows, key=row_order)
+        self.miss = "demand miss" if demand else "miss"
+        """What it counts, for labels."""
         fields = defaultdict[Setting, dict[Contender, Traces]](dict)
         for row in self.rows:
             setting = Setting(row["sets"], row["ways"], row["line_size"], _reading(row))

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from sweeps import sweep, write_trace
 
+from hintcache.cli.demo import TRACE
 from hintcache.evaluation.report import drawing, figures_by_trace, figures_of_hints
 from hintcache.evaluation.report.estimates import student
 from hintcache.evaluation.report.selection import select
@@ -163,3 +164,17 @@ def test_bad_arguments_are_refused(cli, swept):
     assert "did you mean ways" in cli("report", swept, "--only", "way=4").error
     assert "did you mean mark0" in cli("report", swept, "--only", "policy=mark1").error
     assert "COLUMN=VALUE" in cli("report", swept, "--only", "mark0").error
+
+
+def test_a_report_of_demand_misses(cli):
+    policies = ["lru", "shielded", "opt_demand"]
+    sweep([TRACE], policies, Path("out"), limit=60_000, sets=256)
+    rows = Store(Path("out")).read()
+    ranking = Summary(rows, demand=True).ranking
+    assert [(each.contender.policy, each.reduction.value) for each in ranking] == [
+        (row["policy"], pytest.approx(1 - row["demand_misses"] / row["lru_demand_misses"]))
+        for row in sorted(rows, key=lambda row: row["demand_misses"])
+    ]
+    assert ranking[0].reduction != Summary(rows).ranking[0].reduction
+    assert cli("report", "out", "--demand").status == 0
+    assert any("reduction in demand misses" in text for text in Page("out/report.html").texts)
