@@ -88,6 +88,11 @@ void hc_ledger_finish(hc_ledger *ledger, const char *name) {
         printf("hintcache %s hints_matched: %" PRIu64 " of %" PRIu64 " (%.1f%%)\n", name,
                labels->matched, ledger->entries, 100.0 * labels->matched / (ledger->entries ?: 1));
     fflush(stdout);
+    if (labels && 2 * labels->matched < ledger->entries)
+        fprintf(stderr,
+                "hintcache: warning: %s: most accesses are not in the labelled recording and got "
+                "the hint 1; was it made from this trace and configuration?\n",
+                name);
     if (ledger->plan->header_size)
         finish_recording(ledger, name);
 }

@@ -13,8 +13,9 @@
 #include "c_shim/tags.h"
 #include "c_shim/twins.h"
 
-// Only the vector variant spends compile time on loops for a fixed associativity.
-#ifdef HC_VECTOR
+// Only the vector variant spends compile time on loops for a fixed associativity. They are copies
+// of the general loop, so a sanitizer would learn nothing from them.
+#if defined(HC_VECTOR) && !defined(__SANITIZE_ADDRESS__)
 #define HC_SPECIALISED(geometry, count)                                                            \
     (geometry.ways == count && hc_is_power_of_two(geometry.sets))
 #else

@@ -211,6 +211,10 @@ def test_two_passes_match_by_line_and_count(simulate, cli):
     wanted = [left[a].pop(0) if left.get(a) else None for a in again["address"].tolist()]
     assert again["hint"].tolist() == [1 if hint is None else hint for hint in wanted]
     assert 0 < wanted.count(None) == len(wanted) - second.counts()["hints_matched"]
+    assert second.err == ""
+    shutil.copy("labelled.hcs", "other.hcs")
+    np.memmap("other.hcs", "<u8", offset=48)[1:-3:3] += 2**40  # every address
+    assert "most accesses are not in the labelled recording" in simulate(hints="other.hcs").err
     assert "is an input" in simulate(hints="labelled.hcs", record="labelled.hcs").err
     assert "it has no hints" in simulate(hints="run.hcs.gz").err
 
