@@ -15,7 +15,7 @@ demo: $(VENV)/hintcache.stamp
 	@$(BIN)/hintcache demo
 
 test: $(VENV)/hintcache.stamp $(VENV)/test.stamp
-	$(BIN)/python -m pytest --quiet --numprocesses auto
+	$(BIN)/python -m pytest --quiet --numprocesses auto --timeout 300
 
 lint: $(VENV)/hintcache.stamp $(VENV)/test.stamp $(VENV)/lint.stamp
 	$(BIN)/ruff check .

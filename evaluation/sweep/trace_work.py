@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from hintcache.c_shim.cache import Cache
+from hintcache.c_shim.twins import is_ours
 from hintcache.evaluation.plan import Job, Recipe
 from hintcache.evaluation.result import Result
 from hintcache.evaluation.sweep import tasks
@@ -184,4 +185,4 @@ def _predictors(jobs: dict[Job, list[Job]]) -> set[Recipe[Any]]:
 def _native(sample: Any) -> bool:
     """An offline policy cannot give its twin before it has seen the future."""
     parts = walk(sample) if isinstance(sample, Policy) else [sample]
-    return all(type(part).__module__.startswith("hintcache.") for part in parts)
+    return all(map(is_ours, parts))
