@@ -82,7 +82,10 @@ enum { HC_AHEAD = 8 };
                              int32_t *fills) {                                                     \
         hc_geometry any = self->geometry;                                                          \
         uint64_t mask = any.sets - 1;                                                              \
-        if (mask && HC_SPECIALISED(any, 16))                                                       \
+        if (mask && HC_SPECIALISED(any, 16) && !fills)                                             \
+            replay_loop((Type *)self, cache, batch, NULL,                                          \
+                        (hc_geometry){any.sets, 16, any.line_shift}, mask);                        \
+        else if (mask && HC_SPECIALISED(any, 16))                                                  \
             replay_loop((Type *)self, cache, batch, fills,                                         \
                         (hc_geometry){any.sets, 16, any.line_shift}, mask);                        \
         else if (mask && HC_SPECIALISED(any, 8))                                                   \

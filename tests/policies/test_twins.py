@@ -44,7 +44,9 @@ def test_same_victims(spec, cache, monkeypatch):
         assert isinstance(native, NativeReplay)
         parts = [native.outcomes(part, part.hint) for part in (accesses[:1234], accesses[1234:])]
         np.testing.assert_array_equal(np.concatenate(parts), wanted)
-        assert native.counts() == python.counts()
+        plain = started(spec, cache, accesses, seed=7)  # a loop of its own, which stores no fills
+        plain.run(accesses, accesses.hint)
+        assert native.counts() == plain.counts() == python.counts()
 
 
 @pytest.mark.parametrize("spec", ["random", "marker", "mark0", "mark_predict"])
