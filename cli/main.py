@@ -83,7 +83,10 @@ def status_of(arguments: list[str]) -> int:
         say("error", " ".join(error.format_message().split()))
     except MemoryError:
         say("error", "out of memory; try --limit, a smaller cache, or --no-opt with online hints")
-    except (Exception, SystemExit) as error:
+    except SystemExit as error:
+        # Click ends this way when the reader of the output has gone. A user's code may not.
+        return failure_status(error) if first_user_frame(error) else PIPE_CLOSED
+    except Exception as error:
         if not isinstance(error, OSError) or first_user_frame(error):
             return failure_status(error)
         say("error", f"{error.filename or 'cannot write the output'}: {error.strerror or error}")

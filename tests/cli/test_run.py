@@ -248,3 +248,14 @@ def test_a_mean_covers_every_trace_or_is_left_out(cli):
     assert "Left out" in means
     assert "lru" in means
     assert "mark0" not in means
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_reader_that_has_gone_ends_the_command_quietly(unbuffered):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "hintcache", "run", *SHORT, "-p", "lru"]
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, env=environment)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
