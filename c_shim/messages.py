@@ -36,7 +36,7 @@ def first_user_frame(error: BaseException) -> TracebackType | None:
     frame = error.__traceback__
     while frame:
         package = str(frame.tb_frame.f_globals.get("__name__")).partition(".")[0]
-        if package not in ("hintcache", "click", *sys.stdlib_module_names):
+        if package not in ("hintcache", "click", "rich", *sys.stdlib_module_names):
             break
         frame = frame.tb_next
     return frame

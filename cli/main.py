@@ -84,7 +84,7 @@ def status_of(arguments: list[str]) -> int:
     except MemoryError:
         say("error", "out of memory; try --limit, a smaller cache, or --no-opt with online hints")
     except SystemExit as error:
-        # Click ends this way when the reader of the output has gone. A user's code may not.
+        # Click and Rich end this way when the reader of the output has gone.
         return failure_status(error) if first_user_frame(error) else PIPE_CLOSED
     except Exception as error:
         if not isinstance(error, OSError) or first_user_frame(error):
