@@ -10,7 +10,7 @@ from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
-from hintcache.c_shim.errors import HintcacheError
+from hintcache.c_shim.errors import HintcacheError, warn
 from hintcache.c_shim.records import Bytes
 from hintcache.trace_readers.arrays import checked_column
 from hintcache.trace_readers.byte_stream import ByteStream, open_bytes
@@ -47,6 +47,8 @@ class _HintColumn(Table):
         numbered = [row[0] for row in rows[:3]] in (["0", "1", "2"], ["1", "2", "3"])
         if width > 1 + numbered:
             raise HintcacheError(f"it has {width} columns, and none is named hint")
+        if start and (name := lines[start - 1].strip().strip('"')).isidentifier():
+            warn(f"{self.stream.name}: the column {name!r} is read as hints, where 1 is 'may go'")
         return Layout(delimiter, width, {"hint": width - 1}, [], start)
 
 

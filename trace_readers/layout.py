@@ -113,6 +113,19 @@ def header_layout(lines: Sequence[str], key: str) -> Layout | None:
     return layout
 
 
+def ignored_kinds(layout: Layout, lines: Sequence[str]) -> str | None:
+    """In a table without a known column of kinds, the name of one that is full of their words."""
+    if "kind" in layout.places:
+        return None
+    rows = [split(row, layout.delimiter) for row in rows_from(lines, layout.lines_before)]
+    for place, name in enumerate(layout.header):
+        words = {row[place].lower() for row in rows if place < len(row)}
+        named = words and all(word in KIND_WORDS and not word.isdigit() for word in words)
+        if named and place not in layout.places.values():
+            return name
+    return None
+
+
 def has_header(head: bytes, key: str) -> bool:
     try:
         return header_layout(first_lines(head), key) is not None

@@ -26,6 +26,7 @@ from hintcache.trace_readers.layout import (
     bare_table,
     has_header,
     header_layout,
+    ignored_kinds,
 )
 from hintcache.trace_readers.numerals import DECIMAL, DESCRIPTIONS, choose_notations, read_number
 from hintcache.trace_readers.reader import HEAD
@@ -86,7 +87,13 @@ class Table(TextReader):
         self.layout = ", ".join(map(self._describe, layout.places))
 
     def find_layout(self, lines: Sequence[str]) -> Layout:
-        return header_layout(lines, "address") or bare_layout(lines)
+        layout = header_layout(lines, "address") or bare_layout(lines)
+        if name := ignored_kinds(layout, lines):
+            warn(
+                f"{self.stream.name}: the column {name!r} holds kinds of access but is ignored, so"
+                " every access is a load; name it type to use it"
+            )
+        return layout
 
     @classmethod
     def recognises(cls, head: bytes) -> bool:

@@ -259,3 +259,11 @@ def test_a_reader_that_has_gone_ends_the_command_quietly(unbuffered):
     done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, env=environment)
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_columns_whose_names_are_unknown_get_a_warning(cli):
+    Path("trace.csv").write_text("pc,addr,cmd\n0x400,0x1000,LOAD\n0x0,0x2000,WRITEBACK\n")
+    Path("bits.csv").write_text("keep\n1\n0\n")
+    warnings = cli("run", "trace.csv", "-p", "mark0", "--hints", "bits.csv").err
+    assert "the column 'cmd' holds kinds of access but is ignored" in warnings
+    assert "the column 'keep' is read as hints, where 1 is 'may go'" in warnings

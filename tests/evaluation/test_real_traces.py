@@ -37,3 +37,17 @@ def test_page_ids(traces, expected, name):
     files = [misses(path, ways=figures["ways"]) for path in (traces / "paging" / name).iterdir()]
     totals = {key: sum(found[key] for found in files) for key in files[0]}
     assert totals == {key: figures[key] for key in totals}
+
+
+def test_lru_champsim_on_champsims_own_stream(traces, expected):
+    figures = expected["champsim"]["pythia.llc.csv.xz"]
+    [row] = hintcache.replay(traces / "champsim/pythia.llc.csv.xz", "lru_champsim", opt=False)
+    assert row.accesses == figures["accesses"]
+    assert {"misses": row.misses, "demand_misses": row.demand_misses} == figures["lru_champsim"]
+
+
+@pytest.mark.parametrize("name", ["pythia.champsimtrace.xz", "fe.champsim.xz"])
+def test_the_filter_and_lru_champsim_miss_as_champsim_does(traces, expected, name):
+    counts = expected["champsim"][name]["champsim"]
+    [row] = hintcache.replay(traces / "champsim" / name, "lru_champsim", limit=counts["limit"])
+    assert row.demand_misses == pytest.approx(counts["demand_misses"], rel=0.02)
