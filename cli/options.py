@@ -85,6 +85,19 @@ seed_option = click.option(
     help="For random policies and noise [default: 0].",
 )
 json_option = click.option("--json", "json", is_flag=True, help="Print JSON instead of tables.")
+row_options = together(
+    json_option, click.option("--csv", is_flag=True, help="Print CSV instead of tables.")
+)
+
+
+def check_one_form(json: bool, csv: bool) -> None:
+    if json and csv:
+        raise HintcacheError("choose one of --json and --csv")
+
+
+def default_policies(opt: bool) -> list[str]:
+    return ["lru", "opt", "shielded"] if opt else ["lru", "shielded"]
+
 
 plan_options = together(
     click.option(

@@ -5,12 +5,16 @@ from typing import Any
 
 import click
 
-from hintcache.c_shim.errors import HintcacheError
 from hintcache.cli.console import working
-from hintcache.cli.options import json_option, plan_options, reading_options, shape_options
+from hintcache.cli.options import (
+    check_one_form,
+    default_policies,
+    plan_options,
+    reading_options,
+    row_options,
+    shape_options,
+)
 from hintcache.cli.startup import lasting_imports
-
-DEFAULT_POLICIES = ("lru", "opt", "shielded")
 
 
 @click.command("run")
@@ -18,8 +22,7 @@ DEFAULT_POLICIES = ("lru", "opt", "shielded")
 @plan_options
 @shape_options
 @reading_options
-@json_option
-@click.option("--csv", is_flag=True, help="Print CSV instead of tables.")
+@row_options
 def command(
     traces: tuple[str, ...],
     policies: tuple[str, ...],
@@ -49,12 +52,12 @@ def command(
         from hintcache.evaluation.result import as_csv, as_json
         from hintcache.trace_readers.opening import open_trace
 
-    if json and csv:
-        raise HintcacheError("choose one of --json and --csv")
+    check_one_form(json, csv)
     reading, shape = split_options(options)  # type: ignore[arg-type]
-    policies = policies or tuple(p for p in DEFAULT_POLICIES if not (no_opt and p == "opt"))
     with working():
-        plan = Plan(policies, hints, seed, seeds, engine, not no_opt)
+        plan = Plan(
+            policies or default_policies(not no_opt), hints, seed, seeds, engine, not no_opt
+        )
     for path in traces[1:]:
         if path != "-" and not Path(path).exists():
             open_trace(path, reading)  # fails now, and not after the traces before it

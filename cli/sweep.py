@@ -14,13 +14,14 @@ from hintcache.c_shim.errors import HintcacheError
 from hintcache.c_shim.messages import BAD_INPUT, printable, say
 from hintcache.cli.console import print_table, working
 from hintcache.cli.options import (
-    json_option,
+    check_one_form,
+    default_policies,
     plan_options,
     reading_options,
+    row_options,
     shape_options,
     was_typed,
 )
-from hintcache.cli.run import DEFAULT_POLICIES
 from hintcache.cli.signals import ending_like_ctrl_c
 
 if TYPE_CHECKING:
@@ -54,8 +55,7 @@ def with_lists(command: click.Command) -> click.Command:
 @click.option("-j", "--jobs", type=int, metavar="N", help="Tasks at a time [default: all cores].")
 @click.option("--memory", metavar="SIZE", help="For all tasks [default: 3/4 of the machine's].")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@json_option
-@click.option("--csv", is_flag=True, help="Print CSV instead of tables.")
+@row_options
 def command(json: bool, csv: bool, **options: Any) -> int:
     """Run a grid of experiments, and keep the results in a folder.
 
@@ -73,8 +73,7 @@ def command(json: bool, csv: bool, **options: Any) -> int:
     from hintcache.evaluation.result import as_csv, as_json
     from hintcache.evaluation.sweep.ledger import as_result
 
-    if json and csv:
-        raise HintcacheError("choose one of --json and --csv")
+    check_one_form(json, csv)
     sweep = run(settings_of(options))
     rows = sweep.ledger.rows()
     if not rows:
@@ -120,7 +119,7 @@ def run(settings: dict[str, Any]) -> "Sweep":
     output, scheduler = take("output"), take("scheduler", None)
     jobs, memory = take("jobs", None), take("memory", None)
     plan = {name: take(name) for name in ("seed", "seeds", "engine", "opt") if name in settings}
-    usual = [name for name in DEFAULT_POLICIES if plan.get("opt", True) or name != "opt"]
+    usual = default_policies(plan.get("opt", True))
     asked = take("traces", ()), take("policies", usual), take("hints", None)
     shown = set[str]()
 

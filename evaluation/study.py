@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -143,6 +143,11 @@ class Study:
             row = replace(row, opt_misses=self.future.lfd.misses, bound=self._bound(run, hints))
         return row
 
+    @cached_property
+    def _whole_writebacks(self) -> int:
+        """The warm-up included."""
+        return int(np.count_nonzero(self.workload.accesses.kind == Kind.WRITEBACK.value))
+
     def _bound(self, run: Run, hints: Bytes | None) -> float | None:
         """The theorems start from a cold cache, so the warm-up's cost comes off the whole run's."""
         lfd, early, lru = self.future.lfd, run.warmup, self.baseline.whole_lru
@@ -152,7 +157,7 @@ class Study:
             lambda setup: Errors(*self._accuracy(hints, setup)[:2]),
             lru=lru.misses,
             filled=lru.misses - lru.contests,
-            writebacks=int(np.count_nonzero(self.workload.accesses.kind == Kind.WRITEBACK.value)),
+            writebacks=self._whole_writebacks,
         )
         bound = bound_of(run.policy, facts)
         spent = early.misses if early.model_misses is None else early.model_misses
